@@ -1,0 +1,12 @@
+/** Makes text from a stick or a user safe to print: no control character or direction override reaches the terminal. */
+export function printable(text: string): string {
+  return text.replace(/[\p{Cc}\p{Cs}\u202a-\u202e\u2066-\u2069]/gu, '\ufffd');
+}
+
+/** `1:02:03`, or `2:03` below an hour. Always a valid target. */
+export function clockTime(seconds: number): string {
+  const whole = Math.floor(seconds + 0.0005);
+  const [hours, minutes] = [Math.floor(whole / 3600), Math.floor(whole / 60) % 60];
+  const pad = (part: number): string => String(part).padStart(2, '0');
+  return `${hours > 0 ? `${hours}:${pad(minutes)}` : minutes}:${pad(whole % 60)}`;
+}

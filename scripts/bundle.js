@@ -1,0 +1,41 @@
+// Bundles the commands into dist/. CommonJS, because Node starts it sooner than an ES module.
+import { chmodSync, readFileSync, rmSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { build } from 'esbuild';
+
+const root = resolve(import.meta.dirname, '..');
+const { bin, version } = JSON.parse(readFileSync(resolve(root, 'package.json'), 'utf8'));
+
+/** Each is a bundle of its own. A dynamic import of one stays a lazy `require`, so the importer never parses it. */
+const entryPoints = {
+  lytte: 'cli/lytte.ts',
+  inspect: 'cli/inspect.ts',
+  prepare: 'cli/prepare.ts',
+};
+
+const lazyBundles = {
+  name: 'lazy-bundles',
+  setup(bundler) {
+    bundler.onResolve({ filter: /\.ts$/ }, ({ kind, path, resolveDir }) => {
+      const entry = Object.entries(entryPoints).find(([, file]) => resolve(root, file) === resolve(resolveDir, path));
+      return kind === 'dynamic-import' && entry ? { path: `./${entry[0]}.cjs`, external: true } : undefined;
+    });
+  },
+};
+
+rmSync(resolve(root, 'dist'), { recursive: true, force: true });
+await build({
+  absWorkingDir: root,
+  entryPoints,
+  outdir: 'dist',
+  outExtension: { '.js': '.cjs' },
+  bundle: true,
+  platform: 'node',
+  format: 'cjs',
+  target: 'node20.19',
+  supported: { 'dynamic-import': false },
+  define: { 'import.meta.dirname': '__dirname', LYTTE_VERSION: JSON.stringify(version) },
+  plugins: [lazyBundles],
+  logLevel: 'warning',
+});
+for (const file of Object.values(bin)) chmodSync(resolve(root, file), 0o755);

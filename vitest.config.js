@@ -1,0 +1,13 @@
+import { defineConfig } from 'vitest/config';
+
+const project = (name, options) => ({ test: { name, include: [`test/${name}/**/*.test.ts`], ...options } });
+
+export default defineConfig({
+  test: {
+    projects: [
+      project('unit', { testTimeout: 30_000 }),
+      project('system', { testTimeout: 120_000, hookTimeout: 600_000 }),
+      project('guest', { testTimeout: 600_000, hookTimeout: 1_800_000, fileParallelism: false }),
+    ],
+  },
+});
