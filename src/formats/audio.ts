@@ -25,10 +25,17 @@ export interface FileWindow {
  * Where a resource's bytes are. In a `Book`, `path` is relative to the shelf's root, so that a cached reading holds
  * wherever the stick is mounted next.
  */
-export type Source =
-  | FileWindow
-  | { kind: 'deflated'; path: string; start: number; compressedLength: number; length: number }
-  | RemoteSource;
+export type Source = FileWindow | DeflatedSource | RemoteSource;
+
+/** A compressed entry of the ZIP at `path`. `length` and `crc` are those of the inflated bytes. */
+export interface DeflatedSource {
+  kind: 'deflated';
+  path: string;
+  start: number;
+  compressedLength: number;
+  length: number;
+  crc: number;
+}
 
 export interface RemoteSource {
   kind: 'remote';

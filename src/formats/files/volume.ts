@@ -1,0 +1,95 @@
+import { join } from 'node:path';
+import { codeOf, isLytteError, messageOf } from '../../errors.ts';
+import type { Listing, Skipped } from '../../media/listing.ts';
+import type { DeflatedSource, FileWindow } from '../audio.ts';
+import { withBytes } from '../bytes.ts';
+import { inflateWhole } from '../inflate.ts';
+import { LIMITS, MIB, overLimit } from '../limits.ts';
+import { folded, folderOf, groupBy, withoutSuffix } from './paths.ts';
+
+export type LocalSource = FileWindow | DeflatedSource;
+
+const NO_PERMISSION = 'no permission to read it; make it readable for everyone (chmod -R a+rX)';
+
+export const SKIP_REASONS: Record<Skipped['reason'], string> = {
+  no_permission: NO_PERMISSION,
+  outside: 'is a link that leads outside the stick or the path given; copy the file itself',
+  unreadable: "can't be read: it is a broken link, or the stick is damaged",
+};
+
+/**
+ * A closed set of files: a listing, or the inside of a ZIP. Formats reach files only by looking them up here, so no
+ * name in a book can lead anywhere else.
+ */
+export class Volume {
+  readonly paths: string[];
+  private readonly byFolder: Map<string, string[]>;
+  private readonly faults: Map<string, string>;
+  private byFolded?: Map<string, string[]>;
+  private byStem?: Map<string, string[]>;
+
+  /** `root` is the absolute folder that the sources' paths are relative to. */
+  constructor(
+    readonly root: string,
+    private readonly sources: Map<string, () => LocalSource | Promise<LocalSource>>,
+    readonly skipped: Skipped[] = [],
+  ) {
+    this.paths = [...sources.keys()];
+    this.byFolder = groupBy(this.paths, folderOf);
+    this.faults = new Map(skipped.map(({ path, reason }) => [path, SKIP_REASONS[reason]]));
+  }
+
+  static of({ root, files, skipped }: Listing): Volume {
+    const whole = (path: string, length: number) => (): FileWindow => ({ kind: 'file', path, start: 0, length });
+    return new Volume(root, new Map(files.map(({ path, size }) => [path, whole(path, size)])), skipped);
+  }
+
+  filesIn(folder: string): string[] {
+    return this.byFolder.get(folder) ?? [];
+  }
+
+  has(path: string): boolean {
+    return this.sources.has(path);
+  }
+
+  /** The file of that path, else one that differs only in letter case, normal form or encoding. */
+  find(path: string): string | undefined {
+    if (this.has(path)) return path;
+    return (this.byFolded ??= groupBy(this.paths, folded)).get(folded(path))?.[0];
+  }
+
+  /** The files whose path is `stem` and any suffix. */
+  withStem(stem: string): string[] {
+    return (this.byStem ??= groupBy(this.paths, (path) => folded(withoutSuffix(path)))).get(folded(stem)) ?? [];
+  }
+
+  /** Why a path that isn't here can't be used. */
+  faultOf(path: string): string {
+    for (let part = path; part !== ''; part = folderOf(part)) {
+      const fault = this.faults.get(part);
+      if (fault) return fault;
+    }
+    return 'is missing; copy it to the stick, or correct its name';
+  }
+
+  /** `path` must be one of `paths`. */
+  async source(path: string): Promise<LocalSource> {
+    return this.sources.get(path)!();
+  }
+
+  /** The whole of a manifest or the like. */
+  async read(path: string): Promise<Buffer> {
+    const source = await this.source(path);
+    if (source.length > LIMITS.textBytes) throw overLimit(`is larger than the ${LIMITS.textBytes / MIB} MiB allowed`);
+    if (source.kind === 'deflated') return inflateWhole(this.root, source);
+    return withBytes({ ...source, path: join(this.root, source.path) }, (bytes) => bytes.read(0, bytes.size));
+  }
+}
+
+/** Words a failure to read a file as a problem's message, which holds no absolute path. */
+export function reasonOf(error: unknown): string {
+  if (isLytteError(error)) return error.message;
+  const code = codeOf(error);
+  if (code === 'EACCES' || code === 'EPERM') return NO_PERMISSION;
+  return `can't be read: ${messageOf(error).replace(/, \w+ '.*|\n.*/s, '')}`;
+}
