@@ -1,0 +1,60 @@
+import type { Codecs } from '../audio.ts';
+import type { Encoding } from './encoding.ts';
+
+export interface Decoder {
+  /** From the fed bytes to raw audio. */
+  elements: string[];
+  /** Packets at the start of a feed for which it gives no sound. */
+  swallows: number;
+}
+
+const decoder = (element: string, swallows = 0): Decoder => ({ elements: [element], swallows });
+
+/** Best first: libav's plugin takes some 35 MB more than the others. */
+const AAC = [decoder('faad', 1), decoder('avdec_aac')];
+const mpeg = (layer: number): Decoder[] => [decoder('mpg123audiodec'), decoder(`avdec_mp${layer}float`)];
+const after = (parser: string, decoders: Decoder[]): Decoder[] =>
+  decoders.map(({ elements, swallows }) => ({ elements: [parser, ...elements], swallows }));
+
+function candidates(encoding: Encoding): Decoder[] {
+  switch (encoding.kind) {
+    case 'mp3':
+      return encoding.layer === 0 ? after('aacparse', AAC) : after('mpegaudioparse', mpeg(encoding.layer));
+    case 'mp4':
+      return { aac: AAC, alac: [decoder('avdec_alac')], mp3: after('mpegaudioparse', mpeg(3)) }[encoding.codec];
+    case 'pcm':
+      return [decoder('identity')];
+    case 'other':
+      return [];
+  }
+}
+
+/** The installed decoder to feed by byte ranges. Without one, the file is left to decodebin. */
+export function decoderFor(encoding: Encoding, codecs: Pick<Codecs, 'has'>): Decoder | undefined {
+  return candidates(encoding).find(({ elements }) => elements.every((element) => codecs.has(element)));
+}
+
+/** Caps, what people call them, and the Debian package after `gstreamer1.0-`. The first match counts. */
+const PACKAGES: [RegExp, string, string][] = [
+  [/^audio\/mpeg.*mpegversion=(\(int\))?1/, 'MP3', 'plugins-good'],
+  [/^audio\/mpeg/, 'AAC', 'plugins-bad or gstreamer1.0-libav'],
+  [/^application\/x-(id3|apetag)/, 'tagged audio', 'plugins-good'],
+  [/^(audio\/x-m4a|video\/quicktime|application\/x-3gp)/, 'MP4', 'plugins-good'],
+  [/matroska|webm/, 'Matroska', 'plugins-good'],
+  [/^\w+\/ogg|^audio\/x-(vorbis|opus)/, 'Ogg, Vorbis and Opus', 'plugins-base'],
+  [/^audio\/x-flac/, 'FLAC', 'plugins-good'],
+  [/^audio\/x-(wav|speex|alaw|mulaw)|^video\/x-(msvideo|flv)/, 'this format', 'plugins-good'],
+  [/^video\/x-ms-asf/, 'WMA', 'plugins-ugly and gstreamer1.0-libav'],
+  [/^audio\/x-wma/, 'WMA', 'libav'],
+  [/realmedia|realaudio/, 'RealMedia', 'plugins-ugly'],
+  [/^audio\/x-(aiff|musepack)|^video\/mpeg(ts)?\b/, 'this format', 'plugins-bad'],
+  [/^application\/x-hls/, 'HLS', 'plugins-bad'],
+];
+
+/** Says what is missing and which package has it, from the caps that decodebin found no element for. */
+export function describeMissing(caps: string): string {
+  const [, name, cure] = PACKAGES.find(([pattern]) => pattern.test(caps)) ?? [];
+  const type = caps.split(',')[0]!;
+  if (!cure) return `nothing installed can read ${type}; gstreamer1.0-libav may be able to`;
+  return `nothing installed can read ${name} (${type}); install gstreamer1.0-${cure}`;
+}

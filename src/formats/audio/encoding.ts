@@ -1,0 +1,68 @@
+/** What playing a file needs, so that it isn't parsed again. Plain data: it is cached in the store. */
+export type Encoding = Mp3Encoding | Mp4Encoding | PcmEncoding | { kind: 'other' };
+
+/** A bare run of MPEG audio frames, which takes an index to seek in. */
+export interface Mp3Encoding {
+  kind: 'mp3';
+  /** As in the frame header, where AAC (ADTS) is layer 0. */
+  layer: number;
+  /** The first frame of sound, after tags and any Xing frame. */
+  start: number;
+  /** Where the trailing tags begin. */
+  end: number;
+  /** Seconds that a decoder gives before the recording begins. */
+  delay: number;
+  /** Seconds that a decoder gives after the recording ends, if the file turns out to hold `frames` frames. */
+  padding: number;
+  /** As the file declares, or 0. */
+  frames: number;
+}
+
+export interface Mp4Encoding {
+  kind: 'mp4';
+  codec: 'aac' | 'alac' | 'mp3';
+  /** The decoder's configuration, in hex. */
+  config: string;
+  rate: number;
+  channels: number;
+  /** Samples that each packet decodes to, at `rate`. */
+  packetSamples: number;
+  /** Seconds that a decoder gives before the recording begins. */
+  delay: number;
+  tables: SampleTables;
+}
+
+/** Where an MP4 track's tables lie. They are read in pieces: those of a long book run to tens of megabytes. */
+export interface SampleTables {
+  packets: number;
+  /** `stsz`: where the entries start, or the size that all packets share. */
+  sizes: { at: number } | { each: number };
+  /** `stsc`: runs of chunks that hold equally many packets. */
+  runs: Table;
+  /** `stco` or `co64`. */
+  chunks: Table;
+  /** Evenly spaced, so that a seek needn't read any table from its start. */
+  checkpoints: Checkpoint[];
+}
+
+export interface Table {
+  at: number;
+  count: number;
+  /** Bytes an entry. */
+  width: number;
+}
+
+/** A packet, the run that it is in, that run's first packet, and the packet's offset within its chunk. */
+export type Checkpoint = [packet: number, run: number, runStart: number, within: number];
+
+export interface PcmEncoding {
+  kind: 'pcm';
+  /** GStreamer's name for it, such as `S16LE`. */
+  format: string;
+  rate: number;
+  channels: number;
+  /** One sample of every channel. */
+  frameBytes: number;
+  start: number;
+  end: number;
+}

@@ -1,0 +1,47 @@
+import type { Bytes } from '../bytes.ts';
+import type { Encoding } from './encoding.ts';
+import { ticksOf, TICKS_A_SECOND, walkFrames } from './mp3-frames.ts';
+
+export interface Mp3Index {
+  /** Pairs of a frame's time in ticks and its offset from the first frame. A later index only adds to them. */
+  points: Float64Array;
+  /** Seconds indexed so far; the true duration once complete. */
+  covered: number;
+  complete: boolean;
+}
+
+const POINT_SPACING = 128 << 10;
+const BLOCK_BYTES = 256 << 10;
+const YIELD_SPACING = 2 << 20;
+
+/** Yields the index as it grows, and lastly the complete one. It reads only while it is being asked for the next. */
+export async function* indexMp3(bytes: Bytes, encoding: Encoding): AsyncGenerator<Mp3Index, void> {
+  if (encoding.kind !== 'mp3') throw new Error(`${encoding.kind} audio takes no index`);
+  const points = [0, 0];
+  let [ticks, count, yieldedAt] = [0, 0, 0];
+  const index = (complete: boolean): Mp3Index => {
+    const padding = !complete || count === encoding.frames ? encoding.padding : 0;
+    const covered = Math.max(0, ticks / TICKS_A_SECOND - encoding.delay - padding);
+    return { points: Float64Array.from(points), covered, complete };
+  };
+
+  for await (const frames of walkFrames(bytes, encoding, encoding.start, BLOCK_BYTES)) {
+    for (const frame of frames) {
+      const offset = frame.offset - encoding.start;
+      if (offset - points.at(-1)! >= POINT_SPACING) points.push(ticks, offset);
+      ticks += ticksOf(frame);
+    }
+    count += frames.length;
+    if (points.at(-1)! - yieldedAt >= YIELD_SPACING) {
+      yieldedAt = points.at(-1)!;
+      yield index(false);
+    }
+  }
+  yield index(true);
+}
+
+/** The last point at or before `ticks`. */
+export function pointBefore(index: Mp3Index | null, ticks: number): { ticks: number; offset: number } {
+  const at = index?.points.findLastIndex((value, i) => i % 2 === 0 && value <= ticks) ?? -1;
+  return index && at >= 0 ? { ticks: index.points[at]!, offset: index.points[at + 1]! } : { ticks: 0, offset: 0 };
+}

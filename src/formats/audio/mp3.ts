@@ -1,0 +1,91 @@
+import type { Bytes } from '../bytes.ts';
+import { ascii, CUT_OFF_WARNING, cutOff, type Notes, type Stream } from './container.ts';
+import { payloadOf, SAMPLE_BYTES } from './fingerprint.ts';
+import { findFrame, type Frame, frameAt, infoAt } from './mp3-frames.ts';
+
+/** Samples that every layer 3 decoder adds in front, beyond the delay that the encoder declares. */
+const DECODER_DELAY = 529;
+/** How far to look for the first frame. The first try costs no read beyond that of the tag. */
+const SEARCHES = [8 << 10, 256 << 10];
+
+/** What a Xing, Info or VBRI header declares, with 0 for what it doesn't. */
+interface Declared {
+  frames: number;
+  bytes: number;
+  gapless?: { delay: number; padding: number };
+}
+
+/** Reads the MP3, MP2 or ADTS frames between `from` and `end`. Null if that isn't what lies there. */
+export async function readMp3(bytes: Bytes, from: number, end: number, notes: Notes): Promise<Stream | null> {
+  const first = await firstFrame(bytes, from, end);
+  if (!first) return null;
+  const data = await bytes.read(first.offset, first.length);
+  const info = infoAt(data, 0, first);
+  const { frames, gapless, ...declared } = declaredIn(info < 0 ? Buffer.alloc(0) : data.subarray(info));
+  const start = first.offset + (info < 0 ? 0 : first.length);
+  if (start >= end) throw cutOff();
+
+  const delay = gapless ? (gapless.delay + DECODER_DELAY) / first.rate : 0;
+  const padding = gapless ? Math.max(0, gapless.padding - DECODER_DELAY) / first.rate : 0;
+  const declaredSeconds = (frames * first.samples) / first.rate;
+  const size = end - first.offset;
+  // From 8 to 640 kbit/s.
+  const credible = declared.bytes >= declaredSeconds * 900 && declared.bytes <= (declaredSeconds + 1) * 80_000;
+  // Writers differ on whether the count takes in the header's own frame and the tags.
+  const agrees = credible && [size, end - start, end, bytes.size].includes(declared.bytes);
+  if (credible && declared.bytes > bytes.size + first.length) notes.warnings.push(CUT_OFF_WARNING);
+
+  const seconds = agrees
+    ? declaredSeconds - padding
+    : credible && Math.abs(size / declared.bytes - 1) < 0.1
+      ? (declaredSeconds * size) / declared.bytes
+      : (end - start) * (await secondsPerByte(bytes, start, end, first));
+  return {
+    encoding: { kind: 'mp3', layer: first.layer, start, end, delay, padding, frames },
+    payload: payloadOf([start, end - start]),
+    duration: seconds - delay,
+    // VBRI writers differ on whether the frame count takes in the header's own.
+    estimated: !agrees || ascii(data, info) === 'VBRI',
+  };
+}
+
+async function firstFrame(bytes: Bytes, from: number, end: number): Promise<Frame | null> {
+  for (const length of SEARCHES) {
+    const data = await bytes.read(from, Math.min(length, end - from));
+    const found = findFrame(data, 0, data.length < length, from);
+    // After junk, a lone frame that happens to end with the file proves nothing.
+    if (typeof found !== 'number') return found.offset === from || found.offset + found.length < end ? found : null;
+  }
+  return null;
+}
+
+function declaredIn(header: Buffer): Declared {
+  if (header.length < 18) return { frames: 0, bytes: 0 };
+  if (ascii(header, 0) === 'VBRI') return { bytes: header.readUInt32BE(10), frames: header.readUInt32BE(14) };
+  const flags = header.readUInt32BE(4);
+  const bytesAt = flags & 1 ? 12 : 8;
+  const lame = bytesAt + (flags & 2 ? 4 : 0) + (flags & 4 ? 100 : 0) + (flags & 8 ? 4 : 0);
+  const declared = {
+    frames: flags & 1 ? header.readUInt32BE(8) : 0,
+    bytes: flags & 2 ? header.readUInt32BE(bytesAt) : 0,
+  };
+  if (lame + 24 > header.length || !/^(LAME|Lav[cf]|L3\.9)/.test(ascii(header, lame))) return declared;
+  const both = header.readUIntBE(lame + 21, 3);
+  return { ...declared, gapless: { delay: both >>> 12, padding: both & 0xfff } };
+}
+
+/** From the frames at a few places. The ends are left out: they are often silence, which takes few bytes. */
+async function secondsPerByte(bytes: Bytes, start: number, end: number, first: Frame): Promise<number> {
+  let [seconds, length] = [0, 0];
+  for (const place of [0.25, 0.5, 0.75]) {
+    const offset = start + Math.floor(place * Math.max(0, end - start - SAMPLE_BYTES));
+    const data = await bytes.read(offset, Math.min(4 * SAMPLE_BYTES, end - offset));
+    const found = findFrame(data, 0, false);
+    for (let frame = typeof found === 'number' ? null : found; frame;) {
+      seconds += frame.samples / frame.rate;
+      length += frame.length;
+      frame = frameAt(data, frame.offset + frame.length);
+    }
+  }
+  return length > 0 ? seconds / length : first.samples / first.rate / first.length;
+}

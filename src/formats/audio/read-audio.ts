@@ -1,0 +1,66 @@
+import type { ByteRange, Codecs, FileWindow, RemoteSource } from '../audio.ts';
+import { type Bytes, withBytes } from '../bytes.ts';
+import { buffered } from './buffered.ts';
+import { isDamage, type Notes, type Stream, unplayable } from './container.ts';
+import { decoderFor, describeMissing } from './decoders.ts';
+import type { Encoding } from './encoding.ts';
+import { askFfprobe } from './ffprobe.ts';
+import { chooseSamples, fingerprintOf, fingerprintOfUrl } from './fingerprint.ts';
+import { readStream } from './read-stream.ts';
+
+export type { Chapter, Tags } from './container.ts';
+
+/** `chapters` are sorted by time. Some may lie past the end. */
+export interface AudioReading extends Notes {
+  /** As heard, without encoder delay and padding. */
+  duration: number;
+  /** True while `duration` is a guess that `indexMp3` will correct. */
+  estimated: boolean;
+  encoding: Encoding;
+  fingerprint: string;
+  sampled: ByteRange[];
+}
+
+/** What a file's bytes say, whatever is installed. */
+export type Parsed = Omit<AudioReading, 'duration'> & Pick<Stream, 'duration'>;
+
+/** Goes by content alone. Throws `unplayable` with the reason; system errors pass through. `path` is absolute. */
+export async function readAudio(window: FileWindow, codecs: Codecs): Promise<AudioReading> {
+  const parsed = await withBytes(window, parseAudio);
+  const probed = decoderFor(parsed.encoding, codecs) ? null : await probe(window, codecs);
+  const duration = parsed.duration ?? probed ?? (window.start === 0 ? (await askFfprobe(window.path))?.duration : null);
+  if (!duration) throw unplayable("its length can't be found; convert it, or install ffmpeg if that is missing");
+  return { ...parsed, duration };
+}
+
+export async function readRemote(url: string, codecs: Codecs): Promise<AudioReading> {
+  const duration = await probe({ kind: 'remote', url }, codecs);
+  if (!duration) throw unplayable("the server doesn't give its length, and live streams can't be played");
+  const identity = { fingerprint: fingerprintOfUrl(url), sampled: [] };
+  return { duration, estimated: false, encoding: { kind: 'other' }, ...identity, tags: {}, chapters: [], warnings: [] };
+}
+
+export async function parseAudio(source: Bytes): Promise<Parsed> {
+  if (source.size === 0) throw unplayable('the file is empty');
+  const bytes = buffered(source);
+  const notes: Notes = { tags: {}, chapters: [], warnings: [] };
+  try {
+    const { encoding, payload, duration, estimated = false } = await readStream(bytes, notes);
+    if (duration !== null && !(duration > 0 && duration < Infinity)) throw unplayable('the file holds no sound');
+    const sampled = await chooseSamples(bytes, payload);
+    notes.chapters.sort((a, b) => a.start - b.start);
+    return { duration, estimated, encoding, fingerprint: await fingerprintOf(bytes, sampled), sampled, ...notes };
+  } catch (error) {
+    throw isDamage(error) ? unplayable('the file is damaged or cut off; copy it again') : error;
+  }
+}
+
+/** The duration, where GStreamer knows it. Throws unless it can decode the source. */
+async function probe(source: FileWindow | RemoteSource, codecs: Codecs): Promise<number | null> {
+  const result = await codecs.probe(source);
+  if (result.playable) return result.duration || null;
+  // A film lacks a video decoder too, which doesn't matter.
+  const missing = result.missing.find((caps) => caps.startsWith('audio/')) ?? result.missing[0];
+  if (missing && !/^(image|text)\//.test(missing)) throw unplayable(describeMissing(missing));
+  throw unplayable(source.kind === 'remote' ? result.message : `not audio that can be played (${result.message})`);
+}
