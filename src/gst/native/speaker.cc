@@ -1,0 +1,81 @@
+#include "speaker.h"
+
+#include <gst/audio/audio.h>
+
+#include <cstring>
+
+namespace {
+
+// All that is buffered is heard before a pause or a jump is, so the buffer is shorter than GStreamer's 200 ms.
+constexpr gint64 kBufferMicroseconds = 120000, kPeriodMicroseconds = 30000;
+// A device normally paces us by blocking. This bounds one that doesn't.
+constexpr double kMostAhead = 5;
+constexpr double kRestartMargin = 0.06, kFileSlack = 0.25;
+
+std::string Describe(const std::string& description) {
+  return "audioconvert name=inlet dithering=none ! " + description;
+}
+
+void SetUnlessGiven(GstElement* element, const char* name, gint64 value) {
+  gint64 current = 0;
+  g_object_get(element, name, &current, nullptr);
+  const GParamSpec* property = g_object_class_find_property(G_OBJECT_GET_CLASS(element), name);
+  if (current == G_PARAM_SPEC_INT64(property)->default_value) g_object_set(element, name, value, nullptr);
+}
+
+}  // namespace
+
+void Speaker::Parse(const std::string& description) { Pipeline pipeline(Describe(description)); }
+
+Speaker::Speaker(const std::string& description) : pipeline_(Describe(description)) {
+  pipeline_.SetState(GST_STATE_READY);
+  // autoaudiosink stands in a fake where it finds no device, and the book would run on unheard.
+  if (pipeline_.Element("fake-audio-sink")) throw std::runtime_error("autoaudiosink found no device");
+
+  GstIterator* elements = gst_bin_iterate_recurse(GST_BIN(pipeline_.get()));
+  gst_iterator_foreach(
+      elements,
+      [](const GValue* item, gpointer device) {
+        GstElement* element = GST_ELEMENT(g_value_get_object(item));
+        const char* kind = gst_element_get_metadata(element, GST_ELEMENT_METADATA_KLASS);
+        if (kind && strstr(kind, "Sink") && strstr(kind, "Audio")) *static_cast<bool*>(device) = true;
+        if (!GST_IS_AUDIO_BASE_SINK(element)) return;
+        SetUnlessGiven(element, "buffer-time", kBufferMicroseconds);
+        SetUnlessGiven(element, "latency-time", kPeriodMicroseconds);
+      },
+      &device_);
+  gst_iterator_free(elements);
+
+  pipeline_.SetState(GST_STATE_PLAYING);
+  inlet_.emplace(pipeline_, 1);
+}
+
+double Speaker::Now() const {
+  GstState state = GST_STATE_NULL;
+  gst_element_get_state(pipeline_.get(), &state, nullptr, 0);
+  Owned<GstClock> clock(gst_element_get_clock(pipeline_.get()));
+  if (state != GST_STATE_PLAYING || !clock) return -1;
+  return SecondsOf(gst_clock_get_time(clock.get())) - SecondsOf(gst_element_get_base_time(pipeline_.get()));
+}
+
+double Speaker::Write(const Samples& samples) {
+  const double now = Now();
+  double time = static_cast<double>(next_frame_) / kRate;
+  // A sink drops what comes late. After a stall, move the sound to where it will still be heard.
+  const bool late = now > time + (device_ ? 0 : kFileSlack);
+  if (late) {
+    next_frame_ = (now + (device_ ? kRestartMargin : 0)) * kRate;
+    time = static_cast<double>(next_frame_) / kRate;
+  }
+  const double early = time - std::max(now, 0.0) - (device_ ? kMostAhead : 0);
+  if (early > 0) g_usleep(std::min(early, 0.1) * G_USEC_PER_SEC);
+  inlet_->Push(samples, gst_util_uint64_scale(next_frame_, GST_SECOND, kRate), late && device_);
+  next_frame_ += FramesOf(samples);
+  return time;
+}
+
+void Speaker::End() {
+  if (device_ || next_frame_ == 0) return;
+  inlet_->End();
+  for (int i = 0; i < 200 && !pipeline_.Ended() && !pipeline_.Failed(); i++) g_usleep(5000);
+}
