@@ -1,0 +1,39 @@
+# Counts results. A script that runs other counting scripts gets their counts too, and alone prints the sum.
+# shellcheck shell=bash
+
+if [[ ${LYTTE_TALLY:-} ]]; then
+  outermost=false
+else
+  outermost=true
+  LYTTE_TALLY=$(mktemp)
+  export LYTTE_TALLY
+fi
+
+# count PASSED FAILED [SKIPPED]
+count() { echo "$1 $2 ${3:-0}" >>"$LYTTE_TALLY"; }
+
+failures() { awk '{ n += $2 } END { print n + 0 }' "$LYTTE_TALLY"; }
+
+# step NAME COMMAND...: a command that fails without having counted a failure counts as one.
+step() {
+  local before
+  before=$(failures)
+  say "== $1"
+  "${@:2}" && return
+  say "FAILED: $1"
+  (($(failures) > before)) || count 0 1
+}
+
+# However the script ends, the last line is the sum and the status agrees with it.
+close_tally() {
+  local status=$? failed
+  ((status == 0 || $(failures) > 0)) || count 0 1
+  failed=$(failures)
+  if $outermost; then
+    awk '{ p += $1; f += $2; s += $3 } END { printf "%d passed, %d failed%s\n", p, f, s ? ", " s " skipped" : "" }' "$LYTTE_TALLY"
+    rm "$LYTTE_TALLY"
+  fi
+  exit $((failed > 0))
+}
+trap close_tally EXIT
+trap 'exit 1' INT TERM HUP
