@@ -1,3 +1,4 @@
+import type { ByteRange } from '../audio.ts';
 import type { Bytes } from '../bytes.ts';
 
 const PAGE = 16 << 10;
@@ -27,4 +28,26 @@ export function buffered(bytes: Bytes): Bytes {
 
 export function bytesOf(data: Buffer): Bytes {
   return { size: data.length, read: (offset, length) => Promise.resolve(data.subarray(offset, offset + length)) };
+}
+
+/** Pieces of a file as if they lay end to end. */
+export function joinedBytes(bytes: Bytes, pieces: ByteRange[]): Bytes {
+  const ends: number[] = [];
+  for (const [, length] of pieces) ends.push((ends.at(-1) ?? 0) + length);
+  let piece = 0;
+  return {
+    size: ends.at(-1) ?? 0,
+    async read(offset, length) {
+      const parts: Buffer[] = [];
+      while (piece > 0 && ends[piece - 1]! > offset) piece--;
+      for (let at = offset; at < offset + length && piece < pieces.length; piece++) {
+        const taken = Math.min(ends[piece]!, offset + length) - at;
+        if (taken <= 0) continue;
+        const [start, size] = pieces[piece]!;
+        parts.push(await bytes.read(start + size - (ends[piece]! - at), taken));
+        at += taken;
+      }
+      return Buffer.concat(parts);
+    },
+  };
 }

@@ -1,5 +1,4 @@
-/** What the readers of the several file formats share. */
-import { isUtf8 } from 'node:buffer';
+/** What the readers of the several file formats share. The supervisor imports it, so it imports nothing heavy. */
 import { LytteError } from '../../errors.ts';
 import type { Bytes } from '../bytes.ts';
 import type { Encoding } from './encoding.ts';
@@ -62,59 +61,10 @@ export function isDamage(error: unknown): error is RangeError {
   return error instanceof RangeError;
 }
 
-/** Reads a part that the sound can do without: damage to it is only a warning. */
-export async function optional(notes: Notes, part: string, read: () => Promise<void> | void): Promise<void> {
-  try {
-    await read();
-  } catch (error) {
-    if (!isDamage(error)) throw error;
-    notes.warnings.push(`its ${part} are damaged, and some may be missing`);
-  }
-}
-
 /** All of a field that should be small. */
 export async function readField(bytes: Bytes, start: number, end: number): Promise<Buffer> {
   if (end < start || end - start > MAX_FIELD_BYTES) throw new RangeError('a field has an impossible size');
   return bytes.read(start, end - start);
-}
-
-export function addChapter(chapters: Chapter[], title: string, start: number, depth = 0): void {
-  if (chapters.length >= MAX_CHAPTERS) throw new RangeError('too many chapters');
-  if (start >= 0 && Number.isFinite(start)) chapters.push({ title: tidy(title), depth, start });
-}
-
-/** The first value found for a tag stays. A name that is undefined is a tag of no interest. */
-export function setTag(tags: Tags, name: keyof Tags | undefined, value: string): void {
-  if (name === 'track' || name === 'disc') {
-    const number = /^\s*(\d{1,9})/.exec(value);
-    if (number) tags[name] ??= Number(number[1]);
-  } else if (name && tidy(value)) {
-    tags[name] ??= tidy(value);
-  }
-}
-
-function tidy(text: string): string {
-  return text.slice(0, 1000).split('\0')[0]!.replace(/\s+/g, ' ').trim();
-}
-
-/** `1:02:03.5`, `62:03.5` or `3723.5` as seconds; otherwise NaN. */
-export function clockSeconds(text: string): number {
-  if (!/^(\d+:){0,2}\d+([.,]\d+)?$/.test(text.trim())) return NaN;
-  return text.split(':').reduce((sum, part) => sum * 60 + Number(part.replace(',', '.')), 0);
-}
-
-/** UTF-16 by its byte-order mark; else UTF-8 if it is valid; else Windows-1252, which "Latin-1" tags really are. */
-export function textOf(data: Buffer): string {
-  if (data[0] === 0xff && data[1] === 0xfe) return data.toString('utf16le', 2);
-  if (data[0] === 0xfe && data[1] === 0xff) return utf16be(data.subarray(2));
-  // Without `stream`, Node 20 decodes Windows-1252 as Latin-1.
-  return isUtf8(data) ? data.toString() : new TextDecoder('windows-1252').decode(data, { stream: true });
-}
-
-export function utf16be(data: Buffer): string {
-  return Buffer.from(data.subarray(0, data.length & ~1))
-    .swap16()
-    .toString('utf16le');
 }
 
 /** Four-character codes and other magic. */

@@ -24,6 +24,9 @@ function candidates(encoding: Encoding): Decoder[] {
       return { aac: AAC, alac: [decoder('avdec_alac')], mp3: after('mpegaudioparse', mpeg(3)) }[encoding.codec];
     case 'pcm':
       return [decoder('identity')];
+    case 'flac':
+      return after('flacparse', [decoder('flacdec')]);
+    case 'ogg':
     case 'other':
       return [];
   }

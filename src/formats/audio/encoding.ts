@@ -1,5 +1,7 @@
+import type { ByteRange } from '../audio.ts';
+
 /** What playing a file needs, so that it isn't parsed again. Plain data: it is cached in the store. */
-export type Encoding = Mp3Encoding | Mp4Encoding | PcmEncoding | { kind: 'other' };
+export type Encoding = Mp3Encoding | Mp4Encoding | PcmEncoding | FlacEncoding | OggEncoding | { kind: 'other' };
 
 /** A bare run of MPEG audio frames, which takes an index to seek in. */
 export interface Mp3Encoding {
@@ -65,4 +67,21 @@ export interface PcmEncoding {
   frameBytes: number;
   start: number;
   end: number;
+}
+
+export interface FlacEncoding {
+  kind: 'flac';
+  rate: number;
+  /** Samples in each frame but the last, where they are all alike. */
+  blockSamples: number;
+  /** What a decoder must see first: the marker with STREAMINFO, and the block flagged as the last. */
+  headers: ByteRange[];
+  start: number;
+  end: number;
+}
+
+/** A single stream, neither chained nor beside a picture. */
+export interface OggEncoding {
+  kind: 'ogg';
+  codec: 'vorbis' | 'opus';
 }

@@ -3,7 +3,8 @@ import type { Codecs, Feed } from '../audio.ts';
 import type { Bytes } from '../bytes.ts';
 import { isDamage, unplayable } from './container.ts';
 import { decoderFor } from './decoders.ts';
-import type { Encoding, Mp4Encoding, PcmEncoding } from './encoding.ts';
+import type { Encoding, FlacEncoding, Mp4Encoding, PcmEncoding } from './encoding.ts';
+import { flacFrameBefore } from './flac-frames.ts';
 import { mp3Ranges } from './mp3-feed.ts';
 import type { Mp3Index } from './mp3-index.ts';
 import { PacketCursor } from './mp4-tables.ts';
@@ -35,7 +36,7 @@ export async function planFeed(
   codecs: Pick<Codecs, 'has'>,
 ): Promise<Feed> {
   const decoder = decoderFor(encoding, codecs);
-  if (!decoder || encoding.kind === 'other') return { kind: 'seek', from, length: null };
+  if (!decoder || encoding.kind === 'other' || encoding.kind === 'ogg') return { kind: 'seek', from, length: null };
   const end = index?.complete ? index.covered : estimated ? null : duration;
   const common = {
     kind: 'ranges',
@@ -49,6 +50,8 @@ export async function planFeed(
     }
     case 'mp4':
       return { ...common, packets: true, ...mp4Ranges(bytes, encoding, from, decoder.swallows) };
+    case 'flac':
+      return { ...common, packets: false, ...(await flacRanges(bytes, encoding, from)) };
     case 'pcm':
       return { ...common, packets: true, ...pcmRanges(encoding, from) };
   }
@@ -78,6 +81,13 @@ function mp4Ranges(bytes: Bytes, encoding: Mp4Encoding, from: number, swallows: 
     mp3: MP3_CAPS,
   }[codec];
   return { caps, skip: Math.max(0, from + delay - (first * packetSamples) / rate), ranges: ranges() };
+}
+
+async function flacRanges(bytes: Bytes, encoding: FlacEncoding, from: number): Promise<Ranges> {
+  const { rate, headers, end } = encoding;
+  const { offset, first } = await flacFrameBefore(bytes, encoding, from * rate);
+  const ranges = Float64Array.from([...headers.flat(), offset, end - offset]);
+  return { caps: 'audio/x-flac', skip: from - first / rate, ranges: [ranges].values() };
 }
 
 function pcmRanges({ format, rate, channels, frameBytes, start, end }: PcmEncoding, from: number): Ranges {

@@ -1,6 +1,7 @@
 import { open } from 'node:fs/promises';
 import { pathBytes } from '../../path-bytes.ts';
-import { addChapter, type Chapter, MAX_CHAPTERS, MAX_FIELD_BYTES } from './container.ts';
+import { type Chapter, MAX_CHAPTERS, MAX_FIELD_BYTES } from './container.ts';
+import { addChapter } from './notes.ts';
 
 export interface FfprobeAnswer {
   duration?: number;

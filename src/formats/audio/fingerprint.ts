@@ -23,13 +23,13 @@ export interface Payload {
 }
 
 /** The payload that these ranges make when joined. */
-export function payloadOf(...pieces: ByteRange[]): Payload {
+export function payloadOf(pieces: ByteRange[]): Payload {
   const length = pieces.reduce((sum, piece) => sum + piece[1], 0);
   return { length, sample: (place) => slice(pieces, Math.floor(place * Math.max(0, length - SAMPLE_BYTES))) };
 }
 
 /** Up to SAMPLE_BYTES of the joined pieces, in as few ranges as can be. */
-export function slice(pieces: ByteRange[], skip: number): ByteRange[] {
+function slice(pieces: ByteRange[], skip: number): ByteRange[] {
   const ranges: ByteRange[] = [];
   let wanted = SAMPLE_BYTES;
   for (const [offset, length] of pieces) {

@@ -1,12 +1,16 @@
 import type { Bytes } from '../bytes.ts';
 import { ascii, CUT_OFF_WARNING, cutOff, type Notes, type Stream } from './container.ts';
 import { payloadOf, SAMPLE_BYTES } from './fingerprint.ts';
+import { indexMp3 } from './mp3-index.ts';
 import { findFrame, type Frame, frameAt, infoAt } from './mp3-frames.ts';
+import type { Gapless } from './notes.ts';
 
 /** Samples that every layer 3 decoder adds in front, beyond the delay that the encoder declares. */
 const DECODER_DELAY = 529;
 /** How far to look for the first frame. The first try costs no read beyond that of the tag. */
 const SEARCHES = [8 << 10, 256 << 10];
+/** Up to this size, counting the frames costs a stick no more than guessing from a few places would. */
+const COUNTED_BYTES = 192 << 10;
 
 /** What a Xing, Info or VBRI header declares, with 0 for what it doesn't. */
 interface Declared {
@@ -16,12 +20,19 @@ interface Declared {
 }
 
 /** Reads the MP3, MP2 or ADTS frames between `from` and `end`. Null if that isn't what lies there. */
-export async function readMp3(bytes: Bytes, from: number, end: number, notes: Notes): Promise<Stream | null> {
+export async function readMp3(
+  bytes: Bytes,
+  from: number,
+  end: number,
+  notes: Notes,
+  tagged?: Gapless,
+): Promise<Stream | null> {
   const first = await firstFrame(bytes, from, end);
   if (!first) return null;
   const data = await bytes.read(first.offset, first.length);
   const info = infoAt(data, 0, first);
-  const { frames, gapless, ...declared } = declaredIn(info < 0 ? Buffer.alloc(0) : data.subarray(info));
+  const declared = declaredIn(info < 0 ? Buffer.alloc(0) : data.subarray(info));
+  const { frames, gapless } = declared.gapless ? declared : { ...declared, ...declaredByTag(tagged, first) };
   const start = first.offset + (info < 0 ? 0 : first.length);
   if (start >= end) throw cutOff();
 
@@ -35,18 +46,19 @@ export async function readMp3(bytes: Bytes, from: number, end: number, notes: No
   const agrees = credible && [size, end - start, end, bytes.size].includes(declared.bytes);
   if (credible && declared.bytes > bytes.size + first.length) notes.warnings.push(CUT_OFF_WARNING);
 
-  const seconds = agrees
-    ? declaredSeconds - padding
-    : credible && Math.abs(size / declared.bytes - 1) < 0.1
+  const encoding = { kind: 'mp3', layer: first.layer, start, end, delay, padding, frames } as const;
+  const stream = { encoding, payload: payloadOf([[start, end - start]]) };
+  // VBRI writers differ on whether the frame count takes in the header's own.
+  if (agrees && ascii(data, info) !== 'VBRI') return { ...stream, duration: declaredSeconds - padding - delay };
+  if (size <= COUNTED_BYTES) {
+    for await (const { complete, covered } of indexMp3(bytes, encoding))
+      if (complete) return { ...stream, duration: covered };
+  }
+  const seconds =
+    credible && Math.abs(size / declared.bytes - 1) < 0.1
       ? (declaredSeconds * size) / declared.bytes
       : (end - start) * (await secondsPerByte(bytes, start, end, first));
-  return {
-    encoding: { kind: 'mp3', layer: first.layer, start, end, delay, padding, frames },
-    payload: payloadOf([start, end - start]),
-    duration: seconds - delay,
-    // VBRI writers differ on whether the frame count takes in the header's own.
-    estimated: !agrees || ascii(data, info) === 'VBRI',
-  };
+  return { ...stream, duration: seconds - delay, estimated: true };
 }
 
 async function firstFrame(bytes: Bytes, from: number, end: number): Promise<Frame | null> {
@@ -72,6 +84,12 @@ function declaredIn(header: Buffer): Declared {
   if (lame + 24 > header.length || !/^(LAME|Lav[cf]|L3\.9)/.test(ascii(header, lame))) return declared;
   const both = header.readUIntBE(lame + 21, 3);
   return { ...declared, gapless: { delay: both >>> 12, padding: both & 0xfff } };
+}
+
+/** iTunes declares in a tag what LAME does in the header. One that fits no whole number of frames is another file's. */
+function declaredByTag(gapless: Gapless | undefined, first: Frame): Partial<Declared> {
+  const frames = gapless ? (gapless.delay + gapless.samples + gapless.padding) / first.samples : NaN;
+  return first.layer === 3 && Number.isInteger(frames) && gapless!.delay < 2 * first.samples ? { frames, gapless } : {};
 }
 
 /** From the frames at a few places. The ends are left out: they are often silence, which takes few bytes. */

@@ -1,9 +1,65 @@
+/** Tells by its content what kind of file this is, and hands it to that kind's reader. */
 import type { Bytes } from '../bytes.ts';
-import { ascii, type Notes, type Stream } from './container.ts';
+import { ASF_HEADER, readAsf } from './asf.ts';
+import { ascii, cutOff, type Notes, protectedBy, type Stream, unplayable } from './container.ts';
 import { payloadOf } from './fingerprint.ts';
+import { readFlac } from './flac.ts';
+import { readId3 } from './id3.ts';
+import { readMatroska } from './matroska.ts';
+import { id3Length } from './mp3-frames.ts';
 import { readMp3 } from './mp3.ts';
+import { readMp4 } from './mp4.ts';
+import type { Gapless } from './notes.ts';
+import { readOgg } from './ogg.ts';
+import { readTrailingTags } from './trailing-tags.ts';
+import { readAiff, readWav } from './wav.ts';
+
+const HEAD_BYTES = 1024;
+const MAX_LEADING_TAGS = 16;
+
+/** Left to GStreamer without a search for MPEG audio, which some of them hold in pieces. */
+const OTHER_CONTAINERS =
+  /^(RIFF|riff|FLV|\.RMF|caff|MAC |wvpk|TTA1|MPCK|MP\+|#!AMR|\.snd|\0\0\0?.\xba|(....)?G.{187}(....)?G.{187}(....)?G)/s;
+
+const NOT_AUDIO: [RegExp, string][] = [
+  [/^(\xff\xd8\xff|\x89PNG|GIF8|RIFF....WEBP)/s, 'a picture'],
+  [/^%PDF/, 'a PDF document'],
+  [/^(PK..\W|Rar!|7z\xbc\xaf)/s, 'an archive'],
+  [/^(\xef\xbb\xbf)?\s*<(!doctype html|html)/i, 'a web page'],
+  [/^(\xef\xbb\xbf)?[\t\n\r -~]+$/, 'text'],
+];
 
 export async function readStream(bytes: Bytes, notes: Notes): Promise<Stream> {
-  const mp3 = ascii(await bytes.read(0, 8), 4) === 'ftyp' ? null : await readMp3(bytes, 0, bytes.size, notes);
-  return mp3 ?? { encoding: { kind: 'other' }, payload: payloadOf([0, bytes.size]), duration: null };
+  let start = 0;
+  let gapless: Gapless | undefined;
+  // Taggers put ID3 in front of anything, and at times in front of another.
+  for (
+    let count = 0, length;
+    count < MAX_LEADING_TAGS && (length = id3Length(await bytes.read(start, 10), 0));
+    count++
+  ) {
+    gapless = (await readId3(bytes, start, notes)) ?? gapless;
+    start += length;
+  }
+  if (start >= bytes.size) throw cutOff();
+
+  const data = await bytes.read(start, HEAD_BYTES);
+  const head = ascii(data, 0, HEAD_BYTES);
+  if (/^....(ftyp|moov|mdat|wide|free|skip)/s.test(head)) return readMp4(bytes, start, notes);
+  if (/^(RIFF|RF64|BW64)....WAVE/s.test(head)) return readWav(bytes, start, notes);
+  if (/^FORM....AIF[FC]/s.test(head)) return readAiff(bytes, start, notes);
+  if (data.toString('hex', 0, 4) === '1a45dfa3') return readMatroska(bytes, start, notes);
+  if (data.toString('hex', 0, 16) === ASF_HEADER) return readAsf(bytes, start, notes);
+  if (data.toString('hex', 4, 8) === '57907536') throw protectedBy("Audible's DRM");
+
+  const end = await readTrailingTags(bytes, start, notes);
+  if (head.startsWith('OggS')) return readOgg(bytes, start, end, notes);
+  if (head.startsWith('fLaC')) return readFlac(bytes, start, end, notes);
+  const [, kind] = NOT_AUDIO.find(([pattern]) => pattern.test(head)) ?? [];
+  const searched = !OTHER_CONTAINERS.test(head) && (!kind || kind === 'text' || start > 0);
+  const mp3 = searched ? await readMp3(bytes, start, end, notes, gapless) : null;
+  if (mp3) return mp3;
+  if (kind) throw unplayable(`the file is ${kind}, not audio`);
+  if (data.every((byte) => byte === 0)) throw unplayable('the file begins with nothing but zeros; copy it again');
+  return { encoding: { kind: 'other' }, payload: payloadOf([[start, end - start]]), duration: null };
 }

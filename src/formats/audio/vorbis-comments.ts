@@ -1,0 +1,40 @@
+/** Tags and chapters in Ogg and FLAC files. */
+import type { Bytes } from '../bytes.ts';
+import { parseCue } from '../cue-sheet.ts';
+import { MAX_ITEMS, type Notes, readField } from './container.ts';
+import { addChapter, clockSeconds, optional, setTag, tagNames, textOf } from './notes.ts';
+
+const tagOf = tagNames({ title: 'TITLE', album: 'ALBUM', artist: 'ARTIST', track: 'TRACKNUMBER', disc: 'DISCNUMBER' });
+
+const LONGEST_KEY = 32;
+
+export async function readVorbisComments(bytes: Bytes, start: number, end: number, notes: Notes): Promise<void> {
+  const marks = new Map<number, { time?: string; name?: string }>();
+  let cue = '';
+  await optional(notes, 'tags', async () => {
+    const word = async (at: number): Promise<number> => (await bytes.read(at, 4)).readUInt32LE(0);
+    let at = start + 4 + (await word(start));
+    const count = Math.min(await word(at), MAX_ITEMS);
+    at += 4;
+    for (let comment = 0; comment < count; comment++) {
+      const from = at + 4;
+      at = from + (await word(at));
+      if (at > end) throw new RangeError('a comment runs past the rest');
+      const key = (await bytes.read(from, Math.min(LONGEST_KEY, at - from))).toString('latin1').split('=')[0]!;
+      const value = async (): Promise<string> =>
+        textOf(await readField(bytes, Math.min(from + key.length + 1, at), at));
+      const [, number, isName] = /^CHAPTER(\d+)(NAME)?$/i.exec(key) ?? [];
+      if (number)
+        marks.set(Number(number), { ...marks.get(Number(number)), [isName ? 'name' : 'time']: await value() });
+      else if (key.toUpperCase() === 'CUESHEET') cue = await value();
+      else if (tagOf(key)) setTag(notes.tags, tagOf(key), await value());
+    }
+  });
+  await optional(notes, 'chapters', () => {
+    for (const [, { time = '', name = '' }] of [...marks].sort(([a], [b]) => a - b)) {
+      addChapter(notes.chapters, name, clockSeconds(time));
+    }
+    if (notes.chapters.length > 0) return;
+    for (const track of parseCue(cue).tracks) addChapter(notes.chapters, track.title, track.start);
+  });
+}
