@@ -12,13 +12,19 @@ debian_mirror() {
   echo "$mirror"
 }
 
+# hold_lock PATH: waits until no other checkout is making PATH, and keeps them out until this shell or subshell ends.
+hold_lock() {
+  local lock
+  mkdir -p "${1%/*}"
+  exec {lock}>"$1.lock"
+  flock "$lock"
+}
+
 # bootstrap FOLDER [MMDEBSTRAP-OPTION...]: makes FOLDER unless it is there. A tree that is half made never has that name.
 bootstrap() (
   tree=$1
   shift
-  mkdir -p "$cache"
-  exec 9>"$tree.lock"
-  flock 9
+  hold_lock "$tree"
   [[ ! -d $tree ]] || exit 0
   need_packages mmdebstrap debian-archive-keyring
   mirror=$(debian_mirror)

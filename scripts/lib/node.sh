@@ -1,5 +1,5 @@
 # Node and the npm packages.
-# shellcheck shell=bash disable=SC2154
+# shellcheck shell=bash disable=SC2154,SC2016
 
 need_node() {
   command -v node >/dev/null || need_packages nodejs

@@ -1,0 +1,182 @@
+// A Debian 13 machine in QEMU, with a real kernel, udev, systemd, USB bus and ALSA. README.md shows how to use it.
+import { type ChildProcess, execFile, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdirSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { createServer } from 'node:net';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { promisify } from 'node:util';
+import { vi } from 'vitest';
+import { Channel } from './channel.ts';
+import { Ear, RECORDING } from './ear.ts';
+
+export const root = resolve(import.meta.dirname, '../../..');
+
+/** Runs a program on the host, and gives its output. */
+export async function onHost(program: string, ...args: string[]): Promise<string> {
+  const env = { ...process.env, PATH: `${process.env.PATH}:/usr/sbin:/sbin` };
+  return (await promisify(execFile)(program, args, { env, cwd: root, maxBuffer: 1 << 26 })).stdout.trim();
+}
+
+/** Repeats a check until it stops throwing. The patience is for an emulated machine on a busy host. */
+export const eventually = <T>(check: () => T | Promise<T>): Promise<T> =>
+  vi.waitFor(check, { timeout: 240_000, interval: 250 });
+
+export const guestImage = (): Promise<string> => onHost('test/guest/support/make-image');
+
+export interface Outcome {
+  status: number;
+  stdout: string;
+  stderr: string;
+}
+
+export interface Hardware {
+  /** False leaves out the built-in sound card. */
+  soundCard?: boolean;
+  /** More QEMU arguments. */
+  qemu?: string[];
+}
+
+export class Guest {
+  readonly folder = mkdtempSync(join(tmpdir(), 'lytte-guest-'));
+  /** This host folder is /share in the guest. */
+  readonly share = join(this.folder, 'share');
+  readonly disk = join(this.folder, 'disk.qcow2');
+  /** Hears the built-in sound card. */
+  readonly ear = new Ear(join(this.folder, 'built-in.wav'));
+  /** Hears the USB sound card. */
+  readonly usbEar = new Ear(join(this.folder, 'usb.wav'));
+
+  private qemu?: ChildProcess;
+  private agent!: Channel<Outcome>;
+  private monitor!: Channel<{ return?: unknown; error?: { desc: string } }>;
+  /** By image: the name of the QEMU device. */
+  private sticks = new Map<string, string>();
+  private insertions = 0;
+
+  /** A machine that is off. It has no lytte, unless its disk starts as a copy of `base`, which is never written to. */
+  static async create(base?: string): Promise<Guest> {
+    const guest = new Guest();
+    mkdirSync(guest.share);
+    const backing = base ? ['-F', 'qcow2', '-b', base] : ['-F', 'raw', '-b', join(await guestImage(), 'disk')];
+    await onHost('qemu-img', 'create', '-f', 'qcow2', ...backing, guest.disk);
+    return guest;
+  }
+
+  /** Resolves once commands can be run, which may be before lytte is up. Sticks that were left in are still in. */
+  async powerOn({ soundCard = true, qemu = [] }: Hardware = {}): Promise<void> {
+    const image = await guestImage();
+    const [agent, monitor] = ['agent', 'qmp'].map((name) => this.listen(name));
+    const args = [
+      '-M q35 -m 1024 -nodefaults -display none -no-reboot',
+      // Time in the guest follows its instructions, so a busy host slows it down but can't make its sound stutter.
+      '-accel tcg -icount shift=0',
+      `-kernel ${image}/kernel -initrd ${image}/initrd -serial file:console.log`,
+      '-drive file=disk.qcow2,if=virtio',
+      '-virtfs local,path=share,mount_tag=share,security_model=none',
+      '-chardev socket,id=qmp,path=qmp -mon qmp,mode=control',
+      '-chardev socket,id=agent,path=agent -device virtio-serial -device virtserialport,chardev=agent,name=agent',
+      '-device qemu-xhci,p2=8,p3=8',
+      `-audiodev wav,id=built-in,path=built-in.wav,${RECORDING} -audiodev wav,id=usb,path=usb.wav,${RECORDING}`,
+      ...(soundCard ? ['-device intel-hda -device hda-output,audiodev=built-in,mixer=off'] : []),
+    ].flatMap((words) => words.split(' '));
+    args.push('-append', 'root=LABEL=guest-root rw console=ttyS0 quiet panic=-1 mitigations=off cryptomgr.notests');
+    for (const [stick, id] of this.sticks) {
+      args.push('-blockdev', JSON.stringify(medium(stick, id)), '-device', `usb-storage,id=${id},drive=${id}`);
+    }
+    const child = spawn('setpriv', ['--pdeathsig=KILL', 'qemu-system-x86_64', ...args, ...qemu], {
+      cwd: this.folder,
+      stdio: ['ignore', 'ignore', 'inherit'],
+    });
+    this.qemu = child;
+    const died = once(child, 'exit').then(() => Promise.reject(new Error('QEMU has ended')));
+    const answers = async () => {
+      [this.agent, this.monitor] = await Promise.all([agent, monitor]);
+      await Promise.all([this.agent.reply(0), this.qmp('qmp_capabilities')]);
+    };
+    await Promise.race([answers(), died]).catch((error) => {
+      const log = readFileSync(join(this.folder, 'console.log'), { encoding: 'utf8', flag: 'a+' });
+      throw new Error(`the guest did not start: ${error.message}\n${log}`);
+    });
+    this.ear.forget();
+    this.usbEar.forget();
+  }
+
+  async shutDown(): Promise<void> {
+    const ended = once(this.qemu!, 'exit');
+    await this.attempt('systemctl poweroff').catch(() => {});
+    await ended;
+  }
+
+  /** Whatever the guest has not yet sent to its disk is lost. */
+  async cutPower(): Promise<void> {
+    if (this.qemu?.kill('SIGKILL')) await once(this.qemu, 'exit');
+  }
+
+  async discard(): Promise<void> {
+    await this.cutPower();
+    rmSync(this.folder, { recursive: true, force: true });
+  }
+
+  /** Runs `bash -e` as root. */
+  attempt(shell: string): Promise<Outcome> {
+    return this.agent.ask({ shell });
+  }
+
+  /** Like `attempt`, but gives the trimmed output, and throws on failure. */
+  async run(shell: string): Promise<string> {
+    const { status, stdout, stderr } = await this.attempt(shell);
+    if (status !== 0) throw new Error(`${shell}\nexit ${status}: ${stderr}${stdout}`);
+    return stdout.trim();
+  }
+
+  async write(path: string, text: string): Promise<void> {
+    await this.run(`base64 -d <<<'${Buffer.from(text).toString('base64')}' >'${path}'`);
+  }
+
+  /** One line to a Unix socket in the guest, and one back. Much quicker than starting a program there. */
+  async askSocket(socket: string, line: string): Promise<string> {
+    const { status, stdout, stderr } = await this.agent.ask({ socket, line });
+    if (status !== 0) throw new Error(`no answer to "${line}": ${stderr}`);
+    return stdout;
+  }
+
+  async qmp(execute: string, args: object = {}): Promise<unknown> {
+    const reply = await this.monitor.ask({ execute, arguments: args });
+    if (reply.error) throw new Error(`${execute}: ${reply.error.desc}`);
+    return reply.return;
+  }
+
+  /** Plugs in a disk image as a USB stick. It is writable, so that a write would show. */
+  async insert(stick: string): Promise<void> {
+    const id = `stick${++this.insertions}`;
+    await this.qmp('blockdev-add', medium(stick, id));
+    await this.qmp('device_add', { driver: 'usb-storage', id, drive: id });
+    this.sticks.set(stick, id);
+  }
+
+  /** Pulls a stick out with no warning, or all of them. */
+  async pull(only?: string): Promise<void> {
+    for (const [stick, id] of this.sticks) {
+      if (only && stick !== only) continue;
+      this.sticks.delete(stick);
+      await this.qmp('device_del', { id });
+      await eventually(() => this.qmp('blockdev-del', { 'node-name': id }));
+    }
+  }
+
+  private async listen<Reply>(name: string): Promise<Channel<Reply>> {
+    const path = join(this.folder, name);
+    rmSync(path, { force: true });
+    const server = createServer().listen(path).unref();
+    const [socket] = await once(server, 'connection');
+    server.close();
+    return new Channel(socket);
+  }
+}
+
+const medium = (filename: string, id: string) => ({
+  driver: 'raw',
+  'node-name': id,
+  file: { driver: 'file', filename },
+});
