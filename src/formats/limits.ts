@@ -27,3 +27,7 @@ export function overLimit(message: string): LytteError {
 export function isBomb(packedBytes: number, inflatedBytes: number): boolean {
   return inflatedBytes > Math.max(LIMITS.freelyInflatedBytes, packedBytes * LIMITS.inflationRatio);
 }
+
+export function checkCount(count: number, things: string): void {
+  if (count > LIMITS.clips) throw overLimit(`has more than the ${LIMITS.clips} ${things} allowed`);
+}

@@ -1,0 +1,82 @@
+/** A shelf as text, in plain indented lines that a screen reader can follow. */
+import { groupBy } from '../src/formats/files/paths.ts';
+import { readablePath } from '../src/formats/text.ts';
+import type { Problem } from '../src/publication/publication.ts';
+import { Timeline } from '../src/publication/timeline.ts';
+import type { Shelved } from './exact-shelf.ts';
+import { clockTime, printable } from './text.ts';
+
+const FORMAT_NAMES: Record<string, string> = {
+  folder: 'audio files',
+  file: 'an audio file',
+  playlist: 'a playlist',
+  cue: 'a cue sheet',
+  w3c: 'a W3C audiobook',
+  readium: 'a Readium audiobook',
+  daisy202: 'DAISY 2.02',
+  daisy3: 'DAISY 3',
+  epub3: 'EPUB 3 with narration',
+};
+/** How many files to name for one and the same fault. */
+const NAMED_PER_FAULT = 5;
+
+export function shelfTree(shelf: Shelved[]): string {
+  const faulty = shelf.flatMap(({ book }, i) => (book.problems.length > 0 ? [i + 1] : []));
+  const which = `${faulty.length === 1 ? 'Book' : 'Books'} ${faulty.join(', ')}`;
+  const verdict =
+    faulty.length === 0
+      ? `${counted(shelf.length, 'book')}, ready to play.`
+      : shelf.length === 1
+        ? "This book can't be played until its problems are mended."
+        : `${shelf.length - faulty.length} of ${shelf.length} books ready to play. ${which} can't be played.`;
+  const lines = shelf.flatMap((shelved, i) => [...bookLines(shelved, shelf.length > 1 ? `Book ${i + 1}: ` : ''), '']);
+  return [...lines, verdict].map(printable).join('\n');
+}
+
+export function counted(count: number, thing: string): string {
+  return `${count} ${thing}${count === 1 ? '' : 's'}`;
+}
+
+/** Of many files with the same fault, only the first few are named. */
+export function faultLines(heading: string, faults: Problem[]): string[] {
+  const lines = [...groupBy(faults, ({ message }) => message)].flatMap(([message, alike]) => {
+    const hrefs = alike.map(({ href }) => readablePath(href));
+    const named = hrefs.slice(0, NAMED_PER_FAULT).map((href) => `    ${href}: ${message}`);
+    return hrefs.length > named.length ? [...named, `    and ${hrefs.length - named.length} more like that`] : named;
+  });
+  return faults.length > 0 ? [`  ${heading}`, ...lines] : [];
+}
+
+function bookLines({ book, candidate }: Shelved, prefix: string): string[] {
+  const { duration, chapters, pages } = new Timeline(book);
+  const where = readablePath([candidate.archive, candidate.path].filter(Boolean).join(', '));
+  const kind = FORMAT_NAMES[book.format];
+  const files = book.resources.map(({ href, duration: length, audio }): Row => {
+    return [length === null ? '?' : clockTime(length), readablePath(href) + (audio ? '' : "  (can't be played)")];
+  });
+  return [
+    prefix + book.title,
+    ...(kind || where ? [`  From:   ${[kind, where].filter(Boolean).join(', in ')}`] : []),
+    ...(duration > 0 ? [`  Length: ${clockTime(duration)}`] : []),
+    ...(files.length > 1 ? [`  Order:  ${readablePath(book.order)}`] : []),
+    ...(pages.length > 0 ? [`  Pages:  ${pages.length}, from ${pages[0]!.title} to ${pages.at(-1)!.title}`] : []),
+    ...table('Files, with their lengths', files),
+    ...table(
+      'Chapters, with their starts',
+      chapters.map(({ start, depth, title }): Row => [clockTime(start), '  '.repeat(depth) + title]),
+    ),
+    ...faultLines('Warnings', book.warnings),
+    ...faultLines('Problems', book.problems),
+  ];
+}
+
+type Row = [time: string, text: string];
+
+function table(heading: string, rows: Row[]): string[] {
+  const numberWidth = String(rows.length).length;
+  const timeWidth = rows.reduce((widest, [time]) => Math.max(widest, time.length), 0);
+  const lines = rows.map(
+    ([time, text], i) => `    ${String(i + 1).padStart(numberWidth)}  ${time.padStart(timeWidth)}  ${text}`,
+  );
+  return rows.length > 0 ? [`  ${heading}`, ...lines] : [];
+}

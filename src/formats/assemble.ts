@@ -1,0 +1,106 @@
+/** From a draft and its audio to a book. */
+import type { Clip, Mark, Problem, Resource } from '../publication/publication.ts';
+import type { AudioReader, Outcome } from './audio-reader.ts';
+import type { Audio, Book } from './audio.ts';
+import { protectedBy } from './audio/container.ts';
+import { findChapters } from './chapters.ts';
+import type { Draft, DraftMark, Part } from './draft.ts';
+import { relativeTo } from './files/paths.ts';
+import type { Volume } from './files/volume.ts';
+import { withoutDisc } from './finding/discs.ts';
+import { checkCount } from './limits.ts';
+import { tidy } from './text.ts';
+
+/** Clip times are written in milliseconds, and not always rounded alike. */
+const SEAM = 0.0015;
+/** A first clip that is longer holds more than the heading. */
+const MAX_SPOKEN_SECONDS = 20;
+/** How far clips may run past their file's end before it is worth a warning. */
+const OVERRUN_SECONDS = 2;
+/** What CD rippers write when they know nothing. */
+const NO_TITLE =
+  /^(unknown|untitled|unbekannte[rs]|ukjent|no title|audio ?cd$|track ?\d+$)(?: ?(album|title|titel|disc)\b.*)?$/i;
+
+/** `name` is the title of last resort. */
+export async function assemble(volume: Volume, draft: Draft, reader: AudioReader, name: string): Promise<Book> {
+  if (!draft.protection) await reader.readAll(draft.parts.map(({ link }) => link));
+  if (draft.chapters.length === 0) await findChapters(volume, draft, reader);
+  checkCount(draft.chapters.length, 'chapters');
+  checkCount(draft.pages.length, 'pages');
+
+  const hrefOf = (target: string): string =>
+    /^(\/|[a-z][\w+.-]*:)/i.test(target) && !volume.has(target) ? target : relativeTo(draft.base, target);
+  const resources: Resource<Audio>[] = [];
+  const indexes = new Map<string, number>();
+  for (const { link, duration } of draft.parts) {
+    if (indexes.has(link.target)) continue;
+    indexes.set(link.target, resources.length);
+    const outcome: Outcome = draft.protection
+      ? { fault: protectedBy(draft.protection).message }
+      : reader.outcomeOf(link.target);
+    const href = hrefOf(link.target);
+    if (outcome.reading) {
+      const { reading, audio } = outcome;
+      resources.push({ href, duration: reading.duration, estimated: reading.estimated, audio });
+      for (const message of reading.warnings) draft.warnings.push({ href: link.target, message });
+    } else {
+      resources.push({ href, duration: duration ?? null, estimated: false, audio: null });
+      draft.problems.push({ href: link.target, message: outcome.fault });
+    }
+  }
+  if (draft.protection && resources.length === 0)
+    draft.problems.push({ href: name, message: protectedBy(draft.protection).message });
+
+  const clips: Clip[] = [];
+  const clipOfPart = draft.parts.map(({ link, from, to }) => {
+    const [resource, last] = [indexes.get(link.target)!, clips.at(-1)];
+    if (last?.resource === resource && last.to !== null && Math.abs(last.to - from) < SEAM) last.to = to;
+    else clips.push({ resource, from, to });
+    return clips.length - 1;
+  });
+  for (const { link, from, to } of draft.parts) {
+    const reading = reader.readingOf(link.target);
+    if (reading && !reading.estimated && (to ?? from) > reading.duration + OVERRUN_SECONDS) {
+      draft.warnings.push({ href: link.target, message: 'is shorter than the book says, so some of it is not heard' });
+    }
+  }
+
+  const spokenClip = (part: Part | undefined): Clip | undefined => {
+    const resource = part && indexes.get(part.link.target);
+    if (!part || resource === undefined || !resources[resource]!.audio) return undefined;
+    const length = (part.to ?? resources[resource]!.duration!) - part.from;
+    return length > 0 && length <= MAX_SPOKEN_SECONDS ? { resource, from: part.from, to: part.to } : undefined;
+  };
+  const markOf = ({ title, depth, part, offset, spoken: heading }: DraftMark, untitled: string): Mark => {
+    const spoken = spokenClip(heading);
+    return { title: title || untitled, depth, clip: clipOfPart[part]!, offset, ...(spoken && { spoken }) };
+  };
+  const spokenTitle = spokenClip(draft.spokenTitle);
+  return {
+    title: draft.title || taggedTitle([...indexes.keys()], reader) || name,
+    format: draft.format,
+    order: draft.order,
+    resources,
+    clips,
+    chapters: draft.chapters.map((mark, i) => markOf(mark, `Chapter ${i + 1}`)),
+    pages: draft.pages.map((mark) => markOf(mark, '')),
+    ...(spokenTitle && { spokenTitle }),
+    problems: distinct(draft.problems, hrefOf),
+    warnings: distinct(draft.warnings, hrefOf),
+  };
+}
+
+/** The album that most files name; for a lone file, else its title. */
+function taggedTitle(targets: string[], reader: AudioReader): string {
+  const tags = targets.flatMap((target) => reader.readingOf(target)?.tags ?? []);
+  const usable = (title = ''): string => (NO_TITLE.test(tidy(title)) ? '' : withoutDisc(tidy(title)));
+  const albums = tags.map(({ album }) => usable(album));
+  const middle = albums.toSorted()[albums.length >> 1];
+  if (middle && 2 * albums.filter((album) => album === middle).length > albums.length) return middle;
+  return targets.length === 1 ? usable(tags[0]?.title) : '';
+}
+
+function distinct(problems: Problem[], hrefOf: (target: string) => string): Problem[] {
+  const worded = problems.map(({ href, message }) => ({ href: hrefOf(href), message: tidy(message) }));
+  return [...new Map(worded.map((problem) => [`${problem.href}\0${problem.message}`, problem])).values()];
+}

@@ -1,0 +1,94 @@
+import type { Audio, Codecs } from './audio.ts';
+import { askFfprobe } from './audio/ffprobe.ts';
+import { type AudioReading, type Chapter, parseAudio, type Parsed, readAudio, readRemote } from './audio/read-audio.ts';
+import { withBytes } from './bytes.ts';
+import type { Link } from './files/links.ts';
+import { reasonOf, type Volume } from './files/volume.ts';
+import type { Unpacker } from './unpack.ts';
+
+export interface ReadOptions {
+  codecs: Codecs;
+  /** Suffixes to take for audio, beyond the usual ones. */
+  extensions: string[];
+  allowRemote: boolean;
+  unpacker: Unpacker;
+  onProgress?: (done: number, total: number) => void;
+}
+
+export type Outcome = { reading: AudioReading; audio: Audio } | { reading?: undefined; fault: string };
+
+/** Enough to keep a stick busy while the last file's bytes are parsed. */
+const READS_AT_ONCE = 4;
+
+/** Reads the audio that links lead to, each resource once. */
+export class AudioReader {
+  private readonly outcomes = new Map<string, Outcome>();
+
+  /** `isPacked`: the volume is a ZIP, whose files go through the cache one at a time so that none evicts another. */
+  constructor(
+    private readonly volume: Volume,
+    private readonly options: ReadOptions,
+    private readonly isPacked: boolean,
+  ) {}
+
+  async readAll(links: Link[]): Promise<void> {
+    const unread = new Map(links.filter(({ target }) => !this.outcomes.has(target)).map((link) => [link.target, link]));
+    const queue = unread.values();
+    let done = 0;
+    const work = async (): Promise<void> => {
+      for (const link of queue) {
+        this.outcomes.set(link.target, await this.read(link).catch((error: unknown) => ({ fault: reasonOf(error) })));
+        this.options.onProgress?.(++done, unread.size);
+      }
+    };
+    await Promise.all(Array.from({ length: this.isPacked ? 1 : READS_AT_ONCE }, work));
+  }
+
+  /** Undefined before `readAll`, and for what can't be played. */
+  readingOf(target: string): AudioReading | undefined {
+    return this.outcomes.get(target)?.reading;
+  }
+
+  /** Only after `readAll`. */
+  outcomeOf(target: string): Outcome {
+    return this.outcomes.get(target)!;
+  }
+
+  /** What a file's bytes say, without trying a decoder. Undefined if they can't be read. */
+  async peek(path: string): Promise<Parsed | undefined> {
+    try {
+      const window = await this.options.unpacker.window(this.volume.root, await this.volume.source(path));
+      return await withBytes(window, parseAudio);
+    } catch {
+      return undefined;
+    }
+  }
+
+  /** A second opinion on a file in which we found no chapters. */
+  async chaptersByFfprobe(target: string): Promise<Chapter[]> {
+    const outcome = this.outcomeOf(target);
+    if (!outcome.reading || outcome.audio.source.kind === 'remote') return [];
+    try {
+      const window = await this.options.unpacker.window(this.volume.root, outcome.audio.source);
+      return (window.start === 0 && (await askFfprobe(window.path))?.chapters) || [];
+    } catch {
+      return [];
+    }
+  }
+
+  private async read(link: Link): Promise<Outcome> {
+    const { codecs, allowRemote, unpacker } = this.options;
+    if (link.kind === 'broken') return { fault: link.fault };
+    if (link.kind === 'remote' && !allowRemote) {
+      return { fault: 'is on the web; copy it to the stick, or set allow_remote = true' };
+    }
+    const source =
+      link.kind === 'remote' ? { kind: link.kind, url: link.target } : await this.volume.source(link.target);
+    const reading =
+      source.kind === 'remote'
+        ? await readRemote(source.url, codecs)
+        : await readAudio(await unpacker.window(this.volume.root, source), codecs);
+    const { fingerprint, encoding, sampled } = reading;
+    return { reading, audio: { fingerprint, source, encoding, sampled } };
+  }
+}

@@ -1,0 +1,36 @@
+/** A book that is nothing but its audio files, and perhaps playlists. */
+import type { AudioReader } from '../audio-reader.ts';
+import { type Draft, newDraft, type Part, whole } from '../draft.ts';
+import { fileLink, filesAmong, type Link } from '../files/links.ts';
+import { nameOf } from '../files/paths.ts';
+import type { Volume } from '../files/volume.ts';
+import type { Candidate } from '../finding/candidate.ts';
+import { orderFiles } from '../finding/order.ts';
+import { playlist } from './playlist.ts';
+
+export async function draftFolder(
+  volume: Volume,
+  { path, files, playlists }: Candidate,
+  reader: AudioReader,
+): Promise<Draft> {
+  const linkTo = (target: string): Link =>
+    volume.has(target) ? fileLink(target) : { kind: 'broken', target, fragment: '', fault: volume.faultOf(target) };
+  await reader.readAll(files.map(linkTo));
+  const ordered = orderFiles(files, (file) => reader.readingOf(file)?.tags ?? {});
+  const draft = { ...newDraft(files.length === 1 ? 'file' : 'folder', '', ordered.why), base: path };
+
+  const lists = new Map<string, Draft>();
+  for (const listPath of playlists) {
+    const list = (await playlist.read(volume, listPath, false))!;
+    for (const file of filesAmong(list.parts.map(({ link }) => link))) lists.set(file, list);
+    draft.warnings.push(...list.warnings);
+    if (playlists.length === 1) draft.title = list.title;
+  }
+  // Each playlist takes the place of the first of its files.
+  const runs = new Set<Part[]>(ordered.files.map((file) => lists.get(file)?.parts ?? [whole(linkTo(file))]));
+  draft.parts = [...runs].flat();
+  if (playlists.length === 0) return draft;
+  const names = playlists.length === 1 ? nameOf(playlists[0]!) : `${playlists.length} playlists`;
+  const rest = files.every((file) => lists.has(file)) ? '' : `; the rest ${ordered.why}`;
+  return { ...draft, format: 'playlist', order: `as listed in ${names}${rest}` };
+}

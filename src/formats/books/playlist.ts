@@ -1,0 +1,98 @@
+/** M3U, PLS and XSPF. The lengths that they give are too often wrong to be used. */
+import { type Format, malformed, newDraft, whole } from '../draft.ts';
+import { followPath } from '../files/links.ts';
+import { nameOf } from '../files/paths.ts';
+import { readText } from '../files/read-text.ts';
+import { NOT_AUDIO, PLAYLIST } from '../files/suffixes.ts';
+import { checkCount } from '../limits.ts';
+import { childrenOf, findAll, parseMarkup, textOf } from '../syntax/markup.ts';
+import { tidy } from '../text.ts';
+
+interface Playlist {
+  title: string;
+  entries: { path: string; title: string }[];
+}
+
+export const playlist: Format = {
+  marks: PLAYLIST,
+  opens: PLAYLIST,
+
+  async read(volume, path) {
+    const draft = newDraft('playlist', path, `as listed in ${nameOf(path)}`);
+    const { title, parts } = await readText(
+      volume,
+      path,
+      draft.warnings,
+      (text) => {
+        const { title, entries } = parsePlaylist(text);
+        checkCount(entries.length, 'entries');
+        return { title, parts: entries.map((e) => ({ ...whole(followPath(volume, path, e.path)), title: e.title })) };
+      },
+      (parsed) => parsed.parts.map(({ link }) => link),
+    );
+    draft.title = title;
+    draft.parts = parts.filter(
+      ({ link }) => link.kind === 'remote' || !(NOT_AUDIO.test(link.target) || PLAYLIST.test(link.target)),
+    );
+    if (draft.parts.length === 0) throw malformed('lists no audio files');
+    return draft;
+  },
+};
+
+/** Goes by content: people rename one kind to another. */
+function parsePlaylist(text: string): Playlist {
+  if (text.includes('\0')) throw malformed('is not a playlist: it holds something other than text');
+  if (text.trimStart().startsWith('<')) return parseXspf(text);
+  const lines = text.split(/[\r\n]+/).map((line) => line.trim());
+  return lines.some((line) => /^(\[playlist\]$|file\d+\s*=)/i.test(line)) ? parsePls(lines) : parseM3u(lines);
+}
+
+function parseM3u(lines: string[]): Playlist {
+  const list: Playlist = { title: '', entries: [] };
+  let title = '';
+  for (const line of lines) {
+    if (/^#EXT-X-(TARGETDURATION|STREAM-INF)/i.test(line)) {
+      throw malformed('is an HLS stream, which plays only from its server; list its address instead');
+    }
+    if (/^#EXTINF:/i.test(line)) title = line.includes(',') ? tidy(line.slice(line.indexOf(',') + 1)) : '';
+    else if (/^#PLAYLIST:/i.test(line)) list.title = tidy(line.slice('#PLAYLIST:'.length));
+    // A name may begin with #, as in `#1 Intro.mp3`.
+    else if (line !== '' && (!line.startsWith('#') || /^#\d.*\.\w{3,4}$/.test(line))) {
+      list.entries.push({ path: unquoted(line), title });
+      title = '';
+    }
+  }
+  return list;
+}
+
+function parsePls(lines: string[]): Playlist {
+  const entries = new Map<number, Playlist['entries'][number]>();
+  for (const line of lines) {
+    const [head, key, digits] = /^(file|title)(\d{1,9})\s*=/i.exec(line) ?? [];
+    if (!head) continue;
+    const [entry, value] = [entries.get(Number(digits)) ?? { path: '', title: '' }, line.slice(head.length).trim()];
+    if (key!.toLowerCase() === 'file') entry.path = unquoted(value);
+    else entry.title = tidy(value);
+    entries.set(Number(digits), entry);
+  }
+  const numbered = [...entries].sort(([a], [b]) => a - b).map(([, entry]) => entry);
+  return { title: '', entries: numbered.filter(({ path }) => path !== '') };
+}
+
+function parseXspf(text: string): Playlist {
+  const [root] = childrenOf(parseMarkup(text, 'xml'), 'playlist');
+  const entries = findAll(root, 'track').map((track) => ({
+    path:
+      childrenOf(track, 'location')[0]
+        ?.children.filter((child) => typeof child === 'string')
+        .join('')
+        .trim() ?? '',
+    title: textOf(childrenOf(track, 'title')[0]),
+  }));
+  return { title: textOf(childrenOf(root, 'title')[0]), entries: entries.filter(({ path }) => path !== '') };
+}
+
+/** Windows' "Copy as path" adds quotes. */
+function unquoted(path: string): string {
+  return path.replace(/^"(.+)"$/, '$1');
+}

@@ -1,0 +1,72 @@
+/** What every format makes of a book before any audio is read. Hrefs in problems are still paths in the volume. */
+import { LytteError } from '../errors.ts';
+import type { Problem } from '../publication/publication.ts';
+import type { Link } from './files/links.ts';
+import { folderOf } from './files/paths.ts';
+import type { Volume } from './files/volume.ts';
+
+export interface Format {
+  /** The paths that are tried as this format when a folder is searched. */
+  marks: RegExp;
+  /** The paths that are tried when a person names the file. */
+  opens: RegExp;
+  /**
+   * Null if the file turns out to be something else; throws if it is of this format but can't be understood.
+   * With `brief`, it may stop at the first audio file that exists, and leave out chapters.
+   */
+  read(volume: Volume, path: string, brief: boolean): Promise<Draft | null>;
+}
+
+export interface Draft {
+  format: string;
+  /** Empty where the book gives none. */
+  title: string;
+  order: string;
+  /** The folder that the book's hrefs are relative to. */
+  base: string;
+  parts: Part[];
+  /** Left empty, chapters come from sidecars, from inside the files and from the parts' titles. */
+  chapters: DraftMark[];
+  pages: DraftMark[];
+  spokenTitle?: Part;
+  /** Files that are the book's even where no part plays them. */
+  owns?: string[];
+  /** The DRM scheme, if any. */
+  protection?: string;
+  problems: Problem[];
+  warnings: Problem[];
+}
+
+/** A stretch of one resource. */
+export interface Part {
+  link: Link;
+  from: number;
+  to: number | null;
+  title?: string;
+  /** The whole resource's length, as declared. */
+  duration?: number;
+}
+
+export interface DraftMark {
+  title: string;
+  depth: number;
+  /** An index into `parts`. */
+  part: number;
+  /** Seconds into the part's resource. */
+  offset: number;
+  spoken?: Part;
+}
+
+/** A draft with no parts yet, for the book that the file at `path` describes. */
+export function newDraft(format: string, path: string, order: string): Draft {
+  const lists = { parts: [], chapters: [], pages: [], problems: [], warnings: [] };
+  return { format, title: '', order, base: folderOf(path), ...lists };
+}
+
+export function whole(link: Link): Part {
+  return { link, from: 0, to: null };
+}
+
+export function malformed(reason: string): LytteError {
+  return new LytteError('malformed', reason);
+}

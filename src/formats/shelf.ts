@@ -1,0 +1,136 @@
+/** The way in to the formats: which books a listing holds, and what each of them is. */
+import { basename } from 'node:path';
+import { LytteError } from '../errors.ts';
+import type { Listing } from '../media/listing.ts';
+import { assemble } from './assemble.ts';
+import { AudioReader, type ReadOptions } from './audio-reader.ts';
+import type { Book, FileWindow } from './audio.ts';
+import { fingerprintOfUrl } from './audio/fingerprint.ts';
+import { draftFolder } from './books/folder.ts';
+import { listsAudio, readListed } from './books/manifests.ts';
+import { type Draft, malformed } from './draft.ts';
+import { filesAmong } from './files/links.ts';
+import { folderOf, nameOf, relativeTo, stemOf, within, withoutSuffix } from './files/paths.ts';
+import { ARCHIVE } from './files/suffixes.ts';
+import { reasonOf, Volume } from './files/volume.ts';
+import { isZip, openZip } from './files/zip.ts';
+import { type Candidate, faulty, newCandidate } from './finding/candidate.ts';
+import { sortByPath } from './finding/names.ts';
+import { search } from './finding/search.ts';
+import { readablePath, tidy } from './text.ts';
+
+export type { Candidate, ReadOptions };
+
+const GLIMPSE_TRIES = 3;
+/** A stick is mounted under its device's name, which is no title. */
+const DEVICE = /^(sd[a-z]+\d*|mmcblk\d\w*|sr\d+)$/;
+
+/** Indexing a listing takes time in proportion to it, so it is done once however many books it holds. */
+const volumes = new WeakMap<Listing, Volume>();
+
+/** In shelf order. Reads little audio. Throws `no_permission` rather than finding nothing where it may not look. */
+export async function findBooks(listing: Listing, options: ReadOptions): Promise<Candidate[]> {
+  const volume = volumeOf(listing);
+  if (listing.entry !== null) return booksInFile(volume, listing.entry, options);
+  const books = await search(volume, new AudioReader(volume, options, false), options);
+  for (const path of volume.paths.filter((file) => ARCHIVE.test(file))) {
+    // An e-book that can't be opened most likely had no sound anyway.
+    const failed = (error: unknown): Candidate[] => (/\.epub$/i.test(path) ? [] : [faulty(path, reasonOf(error))]);
+    for (const book of await booksInArchive(volume, path, options).catch(failed)) books.push(book);
+  }
+  const denied = listing.skipped.find(({ reason }) => reason === 'no_permission');
+  if (books.length === 0 && denied) {
+    throw new LytteError('no_permission', `${denied.path}: ${volume.faultOf(denied.path)}`);
+  }
+  return sortByPath(books, ({ position }) => position);
+}
+
+/** Faults in the book are its `problems` and `warnings`, never exceptions. */
+export async function readBook(listing: Listing, candidate: Candidate, options: ReadOptions): Promise<Book> {
+  const { kind, path, archive } = candidate;
+  const unread = (href: string, message: string): Book => {
+    const problems = [{ href: relativeTo(folderOf(href), href), message: tidy(message) }];
+    const title = ARCHIVE.test(href) ? stemOf(href) : nameFor(listing, candidate, folderOf(href));
+    const lists = { resources: [], clips: [], chapters: [], pages: [], problems, warnings: [] };
+    return { title, format: 'unknown', order: '', ...lists };
+  };
+  if (kind === 'faulty') return unread(path, candidate.problems[0]!.message);
+  try {
+    const volume = await volumeFor(listing, candidate);
+    const reader = new AudioReader(volume, options, archive !== null);
+    const draft = kind === 'files' ? await draftFolder(volume, candidate, reader) : await draftListed(volume, path);
+    draft.problems = draft.problems.concat(candidate.problems);
+    draft.warnings = draft.warnings.concat(candidate.warnings);
+    if (archive !== null && volume.find('license.lcpl')) draft.protection = 'Readium LCP';
+    return await assemble(volume, draft, reader, nameFor(listing, candidate, draft.base));
+  } catch (error) {
+    return unread(kind === 'listed' ? path : (archive ?? candidate.files[0]!), reasonOf(error));
+  }
+}
+
+/** The fingerprint of one of the book's resources, as cheaply as can be. Null if none is to be had. */
+export async function glimpse(listing: Listing, candidate: Candidate, options: ReadOptions): Promise<string | null> {
+  try {
+    const volume = await volumeFor(listing, candidate);
+    const reader = new AudioReader(volume, options, candidate.archive !== null);
+    for (const file of candidate.files.slice(0, GLIMPSE_TRIES)) {
+      const parsed = await reader.peek(file);
+      if (parsed) return parsed.fingerprint;
+    }
+    if (candidate.kind !== 'listed' || !options.allowRemote) return null;
+    const remote = (await readListed(volume, candidate.path, true))?.parts.find(({ link }) => link.kind === 'remote');
+    return remote ? fingerprintOfUrl(remote.link.target) : null;
+  } catch {
+    return null;
+  }
+}
+
+/** A file that a person has named is the book, or has a problem: the folder around it is no stand-in. */
+async function booksInFile(volume: Volume, path: string, options: ReadOptions): Promise<Candidate[]> {
+  try {
+    if (ARCHIVE.test(path) || (await isZip(volume.root, await windowOf(volume, path)))) {
+      const books = sortByPath(await booksInArchive(volume, path, options), ({ position }) => position);
+      return books.length > 0 ? books : [faulty(path, 'holds no audio')];
+    }
+    if (!listsAudio(path)) return [newCandidate('files', '', { name: stemOf(path), files: [path] })];
+    const { parts, format } = await draftListed(volume, path, true);
+    const name = format === 'playlist' || format === 'cue' ? stemOf(path) : '';
+    return [newCandidate('listed', path, { name, files: filesAmong(parts.map(({ link }) => link)) })];
+  } catch (error) {
+    return [faulty(path, reasonOf(error))];
+  }
+}
+
+async function booksInArchive(outer: Volume, archive: string, options: ReadOptions): Promise<Candidate[]> {
+  const volume = await openZip(outer.root, await windowOf(outer, archive));
+  const books = await search(volume, new AudioReader(volume, options, true), options);
+  return books.map((book) => ({ ...book, archive, position: within(withoutSuffix(archive), book.position) }));
+}
+
+async function draftListed(volume: Volume, path: string, brief = false): Promise<Draft> {
+  const draft = await readListed(volume, path, brief);
+  if (!draft) throw malformed("is not an audiobook's manifest: it lists no audio");
+  return draft;
+}
+
+function volumeOf(listing: Listing): Volume {
+  if (!volumes.has(listing)) volumes.set(listing, Volume.of(listing));
+  return volumes.get(listing)!;
+}
+
+async function volumeFor(listing: Listing, { archive }: Candidate): Promise<Volume> {
+  const volume = volumeOf(listing);
+  return archive === null ? volume : openZip(volume.root, await windowOf(volume, archive));
+}
+
+/** A listing's files all lie in the open. */
+async function windowOf(volume: Volume, path: string): Promise<FileWindow> {
+  return (await volume.source(path)) as FileWindow;
+}
+
+function nameFor({ root }: Listing, { name, archive, files }: Candidate, folder: string): string {
+  if (name) return name;
+  if (folder !== '') return tidy(readablePath(nameOf(folder)));
+  if (archive !== null) return stemOf(archive);
+  return DEVICE.test(basename(root)) && files[0] ? stemOf(files[0]) : tidy(readablePath(basename(root))) || 'Untitled';
+}
