@@ -28,7 +28,7 @@ export class AudioReader {
   constructor(
     private readonly volume: Volume,
     private readonly options: ReadOptions,
-    private readonly isPacked: boolean,
+    readonly isPacked: boolean,
   ) {}
 
   async readAll(links: Link[]): Promise<void> {

@@ -13,7 +13,19 @@ export interface Decoded {
 /** Worth trying where something else, such as the names on the stick, can tell which is right. */
 export const LEGACY_ENCODINGS: readonly string[] = [
   ...['1252', '1250', '1251', '1253', '1254', '1255', '1256', '1257', '874'].map((page) => `windows-${page}`),
-  ...['cp850', 'cp437', 'cp852', 'cp866', 'macintosh', 'iso-8859-2', 'koi8-r', 'gb18030', 'big5', 'shift_jis', 'euc-kr'],
+  ...[
+    'cp850',
+    'cp437',
+    'cp852',
+    'cp866',
+    'macintosh',
+    'iso-8859-2',
+    'koi8-r',
+    'gb18030',
+    'big5',
+    'shift_jis',
+    'euc-kr',
+  ],
 ];
 
 const BYTE_ORDER_MARKS: [hex: string, encoding: string][] = [
@@ -23,6 +35,12 @@ const BYTE_ORDER_MARKS: [hex: string, encoding: string][] = [
   ['feff', 'utf-16be'],
 ];
 const DECLARATION = /(?:<\?xml[^>]{0,99}encoding|<meta[^>]{0,200}charset)\s?=\s?["']?([\w-]+)|#EXTENC: ?([\w-]+)/i;
+/** On a short text these tie with GBK. Big5 ends many pairs in ASCII, Japanese has kana, and Korean keeps to hangul. */
+const TELLTALES: Record<string, (pairs: string[]) => boolean> = {
+  Big5: (pairs) => pairs.some((pair) => /[@-~]$/.test(pair)),
+  'EUC-JP': (pairs) => pairs.some((pair) => /^[\xa4\xa5]/.test(pair)),
+  'EUC-KR': (pairs) => pairs.every((pair) => pair < '\xc9'),
+};
 const HEAD_BYTES = 4096;
 const SAMPLE_BYTES = 65_536;
 const MAX_TITLE_LENGTH = 1000;
@@ -86,8 +104,9 @@ function guessEncoding(bytes: Buffer): string {
   if (high! < 2 * ascii! || !/[\x80-\xff]{4}|(?:[\x81-\x83].){3}/.test(foreign)) {
     return /(?:[\x82\x83][\x40-\xf1]){3}/.test(foreign) ? 'shift_jis' : 'windows-1252';
   }
-  const likeliest = analyse(Buffer.from(foreign, 'latin1')).find(
-    ({ name }) => !/^(utf|ascii|iso-8859-[129]$|windows-125[0247])/i.test(name) && iconv.encodingExists(name),
-  );
+  const pairs = foreign.match(/[\x80-\xff].?/g)!;
+  const likeliest = analyse(Buffer.from(foreign, 'latin1'))
+    .filter(({ name }) => !/^(utf|ascii|iso-8859-[129]$|windows-125[0247])/i.test(name) && iconv.encodingExists(name))
+    .find(({ name }) => TELLTALES[name]?.(pairs) ?? true);
   return likeliest?.name.toLowerCase() ?? 'windows-1252';
 }

@@ -36,9 +36,17 @@ export function homesOf(folders: Iterable<string>): (folder: string) => Home {
 
   const titles = new Map<string, string>();
   for (const set of groupBy(discs, ({ folder, before }) => `${folderOf(folder)}/${keyOf(before)}`).values()) {
-    // What follows the number is the disc's own subtitle, unless numbers repeat: then it is the book's title.
-    const repeats = new Set(set.map(({ number }) => number)).size < set.length;
-    for (const { folder, before, after } of set) titles.set(folder, repeats ? trimmed(`${before} ${after}`) : before);
+    // `CD1 Dawn` and `CD2 Dusk` are one book, but `CD1 Emma` and `CD1 Heidi` are two, as are `Saga Part 1 Dawn` and so on.
+    const differ = (part: 'number' | 'after'): boolean => new Set(set.map((disc) => disc[part])).size === set.length;
+    const hasSubtitles = set[0]!.before === '' && differ('number') && differ('after');
+    const titled = set.map(({ folder, before, after }) => ({
+      folder,
+      title: hasSubtitles ? '' : trimmed(`${before} ${after}`),
+    }));
+    for (const [key, alike] of groupBy(titled, ({ title }) => keyOf(title))) {
+      const isSet = alike.length > 1 || key === '' || key === keyOf(nameOf(folderOf(alike[0]!.folder)));
+      if (isSet) for (const { folder, title } of alike) titles.set(folder, title);
+    }
   }
   const homeOf = (folder: string): Home => {
     const [title, parent] = [titles.get(folder), folderOf(folder)];

@@ -2,8 +2,8 @@
 import type { AudioReader } from '../audio-reader.ts';
 import { MANIFESTS, readListed } from '../books/manifests.ts';
 import { filesAmong } from '../files/links.ts';
-import { folderOf, nameOf, suffixOf } from '../files/paths.ts';
-import { audioFilter } from '../files/suffixes.ts';
+import { folderOf, isUnder, nameOf, suffixOf } from '../files/paths.ts';
+import { audioFilter, PLAYLIST } from '../files/suffixes.ts';
 import { reasonOf, SKIP_REASONS, type Volume } from '../files/volume.ts';
 import { type Candidate, faulty, newCandidate } from './candidate.ts';
 import { type Home, homesOf } from './discs.ts';
@@ -15,17 +15,26 @@ export interface SearchOptions {
   allowRemote: boolean;
 }
 
+interface Manifests {
+  listed: Candidate[];
+  /** The files of those books. */
+  claimed: Set<string>;
+  /** By folder, the book whose manifest or audio lies there. Other audio in such a folder is no book of its own. */
+  keepers: Map<string, Candidate>;
+  duds: Dud[];
+}
+
 /** In no particular order. */
 export async function search(volume: Volume, reader: AudioReader, options: SearchOptions): Promise<Candidate[]> {
   const skipped = volume.skipped.map(({ path }) => path);
   const audio = [...volume.paths, ...skipped].filter(audioFilter(options.extensions));
   const homeOf = homesOf([...audio.map(folderOf), ...skipped]);
-  const { listed, claimed, duds } = await readManifests(volume, options);
+  const { listed, claimed, keepers, duds } = await readManifests(volume, options);
 
   const loose: string[] = [];
-  const listedIn = new Map(listed.map((book) => [book.position, book]));
+  const packaged = reader.isPacked ? keepers.get('') : undefined;
   for (const file of audio.filter((path) => !claimed.has(path))) {
-    const book = listedIn.get(folderOf(file)) ?? listedIn.get(homeOf(folderOf(file)).key);
+    const book = keepers.get(folderOf(file)) ?? keepers.get(homeOf(folderOf(file)).key) ?? packaged;
     if (book) book.warnings.push(unlisted(file, book.path));
     else loose.push(file);
   }
@@ -39,19 +48,16 @@ export async function search(volume: Volume, reader: AudioReader, options: Searc
     if (book) book.warnings.push({ href, message: `is passed over: ${message.replace(/^(is|has|lists) /, 'it $1 ')}` });
     else if (instead) {
       books.push(instead);
-      if (!/\.(m3u8?|pls|xspf)$/i.test(href)) nearest.set(folder, instead);
+      if (!PLAYLIST.test(href)) nearest.set(folder, instead);
     }
   }
   noteSkipped(volume, books, homeOf, new Set(audio));
   return books;
 }
 
-async function readManifests(
-  volume: Volume,
-  { allowRemote }: SearchOptions,
-): Promise<{ listed: Candidate[]; claimed: Set<string>; duds: Dud[] }> {
+async function readManifests(volume: Volume, { allowRemote }: SearchOptions): Promise<Manifests> {
   const [listed, duds]: [Candidate[], Dud[]] = [[], []];
-  const [claimed, taken] = [new Set<string>(), new Set<string>()];
+  const [claimed, keepers] = [new Set<string>(), new Map<string, Candidate>()];
   const marked = MANIFESTS.flatMap(({ marks }) => volume.paths.filter((path) => marks.test(path)));
   // What a person has typed or prepared outranks what came with the book.
   const own = marked.filter((path) => /^audiobook\./i.test(nameOf(path)));
@@ -64,11 +70,14 @@ async function readManifests(
       const book = newCandidate('listed', path, { position: draft.base, files });
       const isTaken = (file: string): boolean => claimed.has(file);
       // A second description of a book that is already found.
-      if (taken.has(draft.base) ? files.length === 0 || files.some(isTaken) : files.length > 0 && files.every(isTaken))
+      if (
+        keepers.has(draft.base) ? files.length === 0 || files.some(isTaken) : files.length > 0 && files.every(isTaken)
+      )
         continue;
       if (files.length > 0 || draft.protection || (allowRemote && links.some(({ kind }) => kind === 'remote'))) {
         listed.push(book);
-        taken.add(draft.base);
+        const folders = links.map(({ target }) => folderOf(target)).filter((folder) => isUnder(draft.base, folder));
+        for (const folder of [draft.base, ...folders]) keepers.set(folder, book);
         for (const file of [...files, ...(draft.owns ?? [])]) claimed.add(file);
       } else duds.push({ href: path, message: NONE_EXIST, folder: draft.base, instead: book });
     } catch (error) {
@@ -78,7 +87,7 @@ async function readManifests(
       duds.push({ href: path, message, folder: folderOf(path), instead });
     }
   }
-  return { listed, claimed, duds };
+  return { listed, claimed, keepers, duds };
 }
 
 /** For each folder, the book in it, else the first one below it. */
