@@ -1,0 +1,103 @@
+/** Readers for the arguments of actions. Each gets the words after the action's name, and gives null for wrong usage. */
+import { LytteError } from '../errors.ts';
+import { parseDuration, parseTimeOfDay } from './duration.ts';
+import { isTarget, parseTarget, type Target } from './target.ts';
+
+export const MIN_SPEED = 0.5;
+export const MAX_SPEED = 2;
+const MAX_NAME_LENGTH = 200;
+
+export interface Amount {
+  amount: number;
+  relative: boolean;
+}
+
+export type SleepRequest =
+  | { kind: 'after'; seconds: number }
+  | { kind: 'at'; minuteOfDay: number }
+  | { kind: 'chapter' }
+  | { kind: 'cycle' }
+  | { kind: 'off' };
+
+/** `day` is a date such as 2026-12-24, or null for the last time that the clock showed `minuteOfDay`. */
+export interface Moment {
+  minuteOfDay: number;
+  day: string | null;
+}
+
+export interface Selection {
+  from: Target;
+  to: Target;
+  repeat: boolean;
+}
+
+export function none(words: string[]): object | null {
+  return words.length === 0 ? {} : null;
+}
+
+export function oneOf<const Word extends string>(...choices: Word[]): (words: string[]) => { direction: Word } | null {
+  return (words) => {
+    const direction = choices.find((choice) => choice === words.join(' '));
+    return direction ? { direction } : null;
+  };
+}
+
+export function amount(words: string[]): Amount | null {
+  const text = words.join(' ');
+  return /^[+-]?\d{1,9}$/.test(text) ? { amount: Number(text), relative: /^[+-]/.test(text) } : null;
+}
+
+export function volumeStep(words: string[]): { step: number } | null {
+  const step = amount(words)?.amount;
+  return step && Math.abs(step) <= 25 ? { step } : null;
+}
+
+export function speed(words: string[]): { speed: number } | null {
+  const [, number] = /^(-?\d*\.?\d+)x?$/.exec(words.join(' ')) ?? [];
+  if (number === undefined) return null;
+  if (Number(number) >= MIN_SPEED && Number(number) <= MAX_SPEED) return { speed: Number(number) };
+  throw new LytteError('out_of_range', `speed ${number} is refused: it must be from 0.5 to 2.0`);
+}
+
+export function path(words: string[]): { path: string } | null {
+  const text = words.join(' ');
+  return text === '' || text.includes('\0') ? null : { path: text };
+}
+
+export function markName(words: string[]): { mark: string } | null {
+  const mark = words.join(' ').trim().replace(/^@/, '').toWellFormed();
+  return mark === '' || mark.length > MAX_NAME_LENGTH ? null : { mark };
+}
+
+export function sleepRequest(words: string[]): { request: SleepRequest } | null {
+  const text = words.join(' ');
+  if (text === 'chapter' || text === 'cycle' || text === 'off') return { request: { kind: text } };
+  const minuteOfDay = parseTimeOfDay(text);
+  if (minuteOfDay !== null) return { request: { kind: 'at', minuteOfDay } };
+  // A bare 30 could be seconds, as in a target, or minutes, as a sleeper would mean it.
+  const seconds = /[a-z]|:.*:/i.test(text) ? parseDuration(text) : null;
+  return seconds && seconds <= 86_400 ? { request: { kind: 'after', seconds } } : null;
+}
+
+export function moment(words: string[]): { moment: Moment | null } | null {
+  if (words.length === 0) return { moment: null };
+  const parts = words.flatMap((word) => word.split(' ')).filter((part) => part !== 'at');
+  const [time, ...others] = parts.toSorted((a, b) => Number(b.includes(':')) - Number(a.includes(':')));
+  const minuteOfDay = parseTimeOfDay(time ?? '');
+  const day = others.join(' ');
+  if (minuteOfDay === null || !/^(|today|yesterday|\d{4}-(0[1-9]|1[0-2])-(0[1-9]|[12]\d|3[01]))$/.test(day))
+    return null;
+  return { moment: { minuteOfDay, day: day || null } };
+}
+
+/** A target may be several words, so the two are split at the first place where both make sense. */
+export function selection(words: string[]): { selection: Selection | null } | null {
+  if (words.join(' ') === 'off') return { selection: null };
+  const repeat = words.at(-1) === 'repeat';
+  const ends = repeat ? words.slice(0, -1) : words;
+  for (let split = 1; split < Math.min(ends.length, 8); split++) {
+    const [from, to] = [ends.slice(0, split).join(' '), ends.slice(split).join(' ')];
+    if (isTarget(from) && isTarget(to)) return { selection: { from: parseTarget(from), to: parseTarget(to), repeat } };
+  }
+  return null;
+}

@@ -1,0 +1,65 @@
+/** Which book on a shelf to load. Reads no more of them than it must. */
+import type { LytteError } from '../errors.ts';
+import type { Context } from './context.ts';
+import { refusalOf } from './playable.ts';
+import type { Shelf } from './ports.ts';
+
+interface Standing {
+  index: number;
+  refusal: LytteError | null;
+  finished: boolean;
+  recency: number;
+}
+
+async function standingOf(shelf: Shelf, index: number, context: Context, signal: AbortSignal): Promise<Standing> {
+  const publication = await shelf.read(index, signal);
+  const { finished = false, recency = 0 } = context.store.recordOf(publication).progress() ?? {};
+  return { index, refusal: refusalOf(publication, context.settings.onUnplayable), finished, recency };
+}
+
+/** The unfinished book heard most recently, else the first unfinished one, else the one finished last. */
+export async function chooseBook(shelf: Shelf, context: Context, signal: AbortSignal): Promise<number> {
+  if (shelf.size === 1) return 0;
+  const seen = new Map<number, Standing>();
+  const look = async (index: number): Promise<Standing> => {
+    if (seen.has(index)) return seen.get(index)!;
+    const standing = await standingOf(shelf, index, context, signal);
+    if (standing.refusal) context.warn(standing.refusal.message);
+    return seen.set(index, standing).get(index)!;
+  };
+
+  // A glimpse can only overstate how recently a book was heard, as when two books share a jingle.
+  const hints = (await shelf.glimpses(signal))
+    .map((glimpse, index) => ({ index, atMost: glimpse ? context.store.recencyOf(glimpse) : 0 }))
+    .sort((a, b) => b.atMost - a.atMost);
+  let best = { index: -1, recency: 0 };
+  for (const { index, atMost } of hints) {
+    if (atMost <= best.recency) break;
+    const standing = await look(index);
+    if (!standing.refusal && !standing.finished && standing.recency > best.recency) best = standing;
+  }
+  if (best.index >= 0) return best.index;
+
+  for (let index = 0; index < shelf.size; index++) {
+    const { refusal, finished } = await look(index);
+    if (!refusal && !finished) return index;
+  }
+  const playable = [...seen.values()].filter(({ refusal }) => !refusal);
+  return playable.sort((a, b) => b.recency - a.recency)[0]?.index ?? 0;
+}
+
+/** Walks round the shelf from `from`, `count` playable books on or back. Null if there is no other such book. */
+export async function stepBook(
+  shelf: Shelf,
+  { from, count, unfinished }: { from: number; count: number; unfinished: boolean },
+  context: Context,
+  signal: AbortSignal,
+): Promise<number | null> {
+  for (let tried = 0; tried < shelf.size; tried++) {
+    const index = (((from + count + tried * Math.sign(count)) % shelf.size) + shelf.size) % shelf.size;
+    if (index === from) continue;
+    const { refusal, finished } = await standingOf(shelf, index, context, signal);
+    if (!refusal && !(unfinished && finished)) return index;
+  }
+  return null;
+}

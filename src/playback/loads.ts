@@ -1,0 +1,105 @@
+import { LytteError } from '../errors.ts';
+import type { Context } from './context.ts';
+import { refusalOf } from './playable.ts';
+import type { OpenBook, Shelf } from './ports.ts';
+
+export interface Choice {
+  shelf: Shelf;
+  index: number;
+}
+
+export interface Load {
+  readonly path: string;
+  /** Whether it starts by itself. A pause that comes while it is being read clears this. */
+  play: boolean;
+}
+
+interface Attempt extends Load {
+  controller: AbortController;
+  settled: Promise<unknown>;
+}
+
+export function isUnder(path: string, folder: string): boolean {
+  return path === folder || path.startsWith(folder.endsWith('/') ? folder : `${folder}/`);
+}
+
+/**
+ * The loads in progress. They run side by side, and of those that succeed the last one asked for wins.
+ * So neither a dying stick nor a second partition with no book on it gets in the way of a good one.
+ */
+export class Loads {
+  private attempts: Attempt[] = [];
+
+  constructor(private readonly context: Context) {}
+
+  get busy(): boolean {
+    return this.attempts.length > 0;
+  }
+
+  /** `arrive` takes the book over. It is not called if `choose` gives null, or if the load fails or is cancelled. */
+  async run<T>(
+    load: Load,
+    choose: (signal: AbortSignal) => Promise<Choice | null>,
+    arrive: (book: OpenBook, choice: Choice, play: boolean) => T,
+  ): Promise<T | null> {
+    const controller = new AbortController();
+    const { signal } = controller;
+    let settle!: (value?: unknown) => void;
+    const attempt = { ...load, controller, settled: new Promise((resolve) => (settle = resolve)) };
+    const cancelled = new Promise<never>((_, reject) => {
+      signal.addEventListener('abort', () => reject(new LytteError('cancelled', `loading ${load.path} was cancelled`)));
+    });
+    this.attempts.push(attempt);
+    this.context.changed();
+    const opening = this.open(choose, signal);
+    try {
+      const opened = await Promise.race([opening, cancelled]);
+      if (signal.aborted) await cancelled;
+      if (!opened) return null;
+      for (const earlier of this.attempts.slice(0, this.attempts.indexOf(attempt))) earlier.controller.abort();
+      return arrive(opened.book, opened.choice, attempt.play);
+    } finally {
+      if (signal.aborted) opening.then((opened) => opened?.book.close()).catch(() => undefined);
+      this.attempts = this.attempts.filter((other) => other !== attempt);
+      this.context.changed();
+      settle();
+    }
+  }
+
+  /** Resolves when any load in progress ends. */
+  async progress(): Promise<void> {
+    await Promise.race(this.attempts.map(({ settled }) => settled));
+  }
+
+  keepPaused(): void {
+    for (const attempt of this.attempts) attempt.play = false;
+  }
+
+  /** Cancels the loads from under a path, or all. Tells whether there was any. */
+  cancel(folder: string | null): boolean {
+    const doomed = this.attempts.filter(({ path }) => folder === null || isUnder(path, folder));
+    this.attempts = this.attempts.filter((attempt) => !doomed.includes(attempt));
+    for (const { controller } of doomed) controller.abort();
+    return doomed.length > 0;
+  }
+
+  private async open(
+    choose: (signal: AbortSignal) => Promise<Choice | null>,
+    signal: AbortSignal,
+  ): Promise<{ book: OpenBook; choice: Choice } | null> {
+    const choice = await choose(signal);
+    if (!choice) return null;
+    const book = await choice.shelf.open(choice.index, signal);
+    try {
+      const refusal = refusalOf(book.publication, this.context.settings.onUnplayable);
+      if (refusal) throw refusal;
+      // A guessed duration may fall short of the stored place, and seek-back would then count from the wrong spot.
+      const place = this.context.store.recordOf(book.publication).progress()?.place;
+      if (place) await book.measure(book.publication.clips[place.clip]!.resource, place.offset);
+      return { book, choice };
+    } catch (error) {
+      book.close();
+      throw error;
+    }
+  }
+}

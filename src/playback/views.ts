@@ -1,0 +1,173 @@
+/** What the looking actions return. These shapes go out on the socket, so they may grow but never change. */
+import type { Moment } from '../actions/arguments.ts';
+import { LytteError } from '../errors.ts';
+import { indexAt, Timeline } from '../publication/timeline.ts';
+import type { Context } from './context.ts';
+import type { Listening } from './listening.ts';
+import type { ChapterName } from './notice.ts';
+import { refusalOf, withoutUnplayable } from './playable.ts';
+import type { Happening, Shelf } from './ports.ts';
+
+export interface ChapterView extends ChapterName {
+  depth: number;
+  start: number;
+  resource: number;
+  offset: number;
+}
+
+export interface FileView {
+  number: number;
+  href: string;
+  /** Book time of its first use; null if it can't be played. */
+  start: number | null;
+  duration: number | null;
+}
+
+export interface BookView {
+  number: number;
+  title: string;
+  duration: number;
+  position: number;
+  finished: boolean;
+  current: boolean;
+  /** Why it can't be loaded. */
+  problem: string | null;
+}
+
+export interface MarkView {
+  name: string;
+  position: number;
+  time: string;
+}
+
+export interface HistoryView {
+  number: number;
+  event: Happening;
+  /** ISO 8601. */
+  time: string;
+  position: number;
+  /** Where a jump left from. */
+  from: number | null;
+  playing: boolean;
+}
+
+/** Where the book was at a past time, and the last entry before that. */
+export interface WhereaboutsView {
+  time: string;
+  position: number;
+  playing: boolean;
+  entry: number;
+}
+
+export function rounded(seconds: number): number {
+  return Math.round(seconds * 1000) / 1000;
+}
+
+function sectionTitle(timeline: Timeline, index: number): string {
+  const { title } = timeline.sections[index]!;
+  return timeline.chapters.length > 0 ? title : title.replace(/^.*\//s, '').replace(/\.\w{1,5}$/, '');
+}
+
+export function chapterAt(timeline: Timeline, time: number): ChapterName | null {
+  const index = indexAt(timeline.sections, time);
+  return index < 0 ? null : { number: index + 1, title: sectionTitle(timeline, index) };
+}
+
+export function chaptersOf({ timeline }: Listening): ChapterView[] {
+  return timeline.sections.map(({ depth, start, clip, offset }, index) => ({
+    number: index + 1,
+    title: sectionTitle(timeline, index),
+    depth,
+    start: rounded(start),
+    resource: timeline.spans[clip]!.resource + 1,
+    offset: rounded(offset),
+  }));
+}
+
+export function filesOf({ timeline }: Listening): FileView[] {
+  const heard = timeline.spans.filter(({ length }) => length > 0);
+  const starts = new Map(heard.reverse().map(({ resource, start }) => [resource, rounded(start)]));
+  return timeline.publication.resources.map(({ href, duration, audio }, index) => ({
+    number: index + 1,
+    href,
+    start: starts.get(index) ?? null,
+    duration: audio && duration !== null ? rounded(duration) : null,
+  }));
+}
+
+/** Reads every book that has not been read yet. */
+export async function booksOf(
+  { shelf, index: current, listening }: { shelf: Shelf; index: number; listening: Listening },
+  { store, settings }: Context,
+  signal: AbortSignal,
+): Promise<BookView[]> {
+  const books: BookView[] = [];
+  for (let index = 0; index < shelf.size; index++) {
+    const publication = index === current ? listening.book.publication : await shelf.read(index, signal);
+    const timeline = new Timeline(withoutUnplayable(publication));
+    const progress = store.recordOf(publication).progress();
+    books.push({
+      number: index + 1,
+      title: publication.title,
+      duration: rounded(timeline.duration),
+      position: rounded(index === current ? listening.time() : progress?.place ? timeline.timeOf(progress.place) : 0),
+      finished: progress?.finished ?? false,
+      current: index === current,
+      problem: refusalOf(publication, settings.onUnplayable)?.message ?? null,
+    });
+  }
+  return books;
+}
+
+/** By position. */
+export function marksOf({ record, timeline }: Listening): MarkView[] {
+  return record
+    .marks()
+    .map(({ name, place, at }) => ({ name, position: timeline.timeOf(place), time: new Date(at).toISOString() }))
+    .sort((a, b) => a.position - b.position);
+}
+
+/** Oldest first. */
+export function historyOf({ record, timeline }: Listening): HistoryView[] {
+  return record.history().map(({ number, event, at, place, origin, playing }) => ({
+    number,
+    event,
+    time: new Date(at).toISOString(),
+    position: timeline.timeOf(place),
+    from: origin && timeline.timeOf(origin),
+    playing,
+  }));
+}
+
+function wallTimeOf({ minuteOfDay, day }: Moment, now: number): number {
+  const date = day === null || day === 'today' || day === 'yesterday' ? new Date(now) : new Date(`${day}T12:00`);
+  date.setHours(0, minuteOfDay, 0, 0);
+  if (day === 'yesterday' || (day === null && date.getTime() > now)) date.setDate(date.getDate() - 1);
+  return date.getTime();
+}
+
+export function whereaboutsAt(listening: Listening, moment: Moment, now: number): WhereaboutsView {
+  const asked = wallTimeOf(moment, now);
+  const present = { time: new Date(now).toISOString(), position: listening.time(), from: null };
+  const entries = historyOf(listening);
+  const after = (index: number): Pick<HistoryView, 'time' | 'position' | 'from'> => entries[index + 1] ?? present;
+  // An entry from a time when the clock had fallen back to 1970 is before everything, but says nothing of this moment.
+  const index = entries.findLastIndex(({ time }, i) => {
+    const earlier = entries[i - 1];
+    const fellBack = earlier !== undefined && Date.parse(earlier.time) - Date.parse(time) > 86_400_000;
+    return Date.parse(time) <= asked && asked <= Date.parse(after(i).time) && !fellBack;
+  });
+  const entry = entries[index];
+  if (!entry) throw new LytteError('no_such_entry', "this book's history doesn't reach that time");
+  const next = after(index);
+  const share = entry.playing
+    ? (asked - Date.parse(entry.time)) / (Date.parse(next.time) - Date.parse(entry.time) || 1)
+    : 0;
+  const position = entry.position + share * ((next.from ?? next.position) - entry.position);
+  return {
+    time: new Date(asked).toISOString(),
+    position: rounded(position),
+    playing: entry.playing,
+    entry: entry.number,
+  };
+}
