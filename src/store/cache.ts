@@ -1,0 +1,47 @@
+import type { Keeper } from './keeper.ts';
+
+const MOST_BYTES = 32 << 20;
+/** Adding up the sizes reads the whole table, so it is done only after this much has been added. */
+const BYTES_BETWEEN_TRIMS = 1 << 20;
+
+/** Readings and indexes. Anything may be missing the next time it is asked for. */
+export class Cache {
+  private addedBytes = BYTES_BETWEEN_TRIMS;
+
+  constructor(private readonly keeper: Keeper) {}
+
+  get(key: string): Buffer | null {
+    const sql = 'SELECT value FROM cache WHERE key = ?';
+    return this.keeper.read((connection) => connection.get<{ value: Buffer }>(sql, key))?.value ?? null;
+  }
+
+  has(key: string): boolean {
+    return this.keeper.read((connection) => connection.get('SELECT 1 FROM cache WHERE key = ?', key)) !== undefined;
+  }
+
+  getJson<T>(key: string): T | null {
+    try {
+      return JSON.parse(this.get(key)?.toString() ?? 'null') as T | null;
+    } catch {
+      return null;
+    }
+  }
+
+  set(key: string, value: Buffer): void {
+    this.addedBytes += value.length;
+    this.keeper.writeLoosely((connection) => {
+      connection.run('REPLACE INTO cache (key, value) VALUES (?, ?)', key, value);
+      if (this.addedBytes < BYTES_BETWEEN_TRIMS) return;
+      this.addedBytes = 0;
+      connection.run(
+        `DELETE FROM cache WHERE id IN (SELECT id FROM
+           (SELECT id, sum(length(value)) OVER (ORDER BY id DESC) AS total FROM cache) WHERE total > ?)`,
+        MOST_BYTES,
+      );
+    });
+  }
+
+  setJson(key: string, value: unknown): void {
+    this.set(key, Buffer.from(JSON.stringify(value)));
+  }
+}
