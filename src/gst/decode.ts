@@ -28,7 +28,7 @@ export function openDecoder(source: FileWindow | RemoteSource, feed: Feed): Nati
 export async function* decode(source: FileWindow | RemoteSource, feed: Feed): AsyncGenerator<Chunk> {
   const decoder = openDecoder(source, feed);
   try {
-    for (let chunk; (chunk = await decoder.read()); ) yield chunk;
+    for (let chunk; (chunk = await decoder.read());) yield chunk;
   } finally {
     decoder.close();
   }

@@ -1,5 +1,8 @@
 // The JavaScript face of the engine. ../addon.ts has its types and contracts.
 #include <napi.h>
+#include <sys/socket.h>
+#include <sys/un.h>
+#include <unistd.h>
 
 #include <cstring>
 
@@ -170,6 +173,17 @@ Napi::Value CheckOutput(Info info) {
   });
 }
 
+Napi::Value SendDatagram(Info info) {
+  const std::string path = info[0].As<Napi::String>(), text = info[1].As<Napi::String>();
+  sockaddr_un address{AF_UNIX, {}};
+  const size_t length = path.copy(address.sun_path, sizeof address.sun_path);
+  const int fd = socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
+  const auto* to = reinterpret_cast<sockaddr*>(&address);
+  const bool sent = sendto(fd, text.data(), text.size(), 0, to, offsetof(sockaddr_un, sun_path) + length) >= 0;
+  close(fd);
+  return Napi::Boolean::New(info.Env(), sent);
+}
+
 Napi::Object Export(Napi::Env env, Napi::Object exports) {
   using D = DecoderObject;
   exports["Decoder"] = D::DefineClass(env, "Decoder", {
@@ -193,6 +207,7 @@ Napi::Object Export(Napi::Env env, Napi::Object exports) {
   exports["init"] = Napi::Function::New(env, Init);
   exports["hasElement"] = Napi::Function::New(env, HasElement);
   exports["checkOutput"] = Napi::Function::New(env, CheckOutput);
+  exports["sendDatagram"] = Napi::Function::New(env, SendDatagram);
   return exports;
 }
 

@@ -1,0 +1,156 @@
+import { setTimeout as delay } from 'node:timers/promises';
+import type { Audio, Book } from '../formats/audio.ts';
+import type { Mp3Index } from '../formats/audio/mp3-index.ts';
+import type { Site } from './site.ts';
+
+/** Counting the frames of this much on the way to a seek is quicker than asking for an index. */
+const BYTES_WITHOUT_INDEX = 1 << 20;
+/** The first words come before any work in the background. */
+const START_MILLISECONDS = 1500;
+/** Unhurried, it rests twice as long as it reads, so that it takes at most a third of a slow stick's time. */
+const REST = { share: 2, longestMilliseconds: 500 };
+
+interface Waiter {
+  resource: number;
+  seconds: number;
+  resolve(): void;
+  reject(error: unknown): void;
+}
+
+function keyOf({ build }: Site, { fingerprint }: Audio): string {
+  return `${build} index ${fingerprint}`;
+}
+
+/** A complete index is cached as its points, then the duration. */
+function cachedIndex(site: Site, audio: Audio): Mp3Index | null {
+  const bytes = site.cache.get(keyOf(site, audio));
+  if (!bytes || bytes.length % 16 !== 8) return null;
+  const numbers = new Float64Array(Uint8Array.from(bytes).buffer);
+  return { points: numbers.subarray(0, -1), covered: numbers.at(-1)!, complete: true };
+}
+
+/** Puts in the true duration wherever a guess has been corrected before. */
+export function withKnownDurations(book: Book, site: Site): Book {
+  const resources = book.resources.map((resource) => {
+    const index = resource.estimated && resource.audio ? cachedIndex(site, resource.audio) : null;
+    return index ? { ...resource, duration: index.covered, estimated: false } : resource;
+  });
+  return { ...book, resources };
+}
+
+/** Indexes a book's MP3 files: at once where something waits, else slowly in the background. */
+export class Indexer {
+  /** The resource that is being heard, which is indexed first. */
+  focus = 0;
+
+  private readonly growing = new Map<number, Mp3Index>();
+  /** Guessed durations first. */
+  private readonly left: Set<number>;
+  private waiters: Waiter[] = [];
+  private working = false;
+  private rest = new AbortController();
+  private readonly timer: NodeJS.Timeout;
+
+  constructor(
+    private readonly book: Book,
+    private readonly site: Site,
+    private readonly signal: AbortSignal,
+    private readonly onComplete: (resource: number, duration: number) => void,
+  ) {
+    const wanted = [...book.resources.entries()].filter(([, { audio, estimated }]) => {
+      const isLong = audio?.source.kind === 'file' && audio.source.length > BYTES_WITHOUT_INDEX;
+      return audio?.encoding.kind === 'mp3' && (estimated || isLong);
+    });
+    wanted.sort(([, a], [, b]) => Number(b.estimated) - Number(a.estimated));
+    this.left = new Set(wanted.map(([resource]) => resource));
+    this.timer = setTimeout(() => void this.work(), START_MILLISECONDS);
+    signal.addEventListener('abort', () => {
+      clearTimeout(this.timer);
+      this.rest.abort();
+      this.release(() => true, signal.reason);
+    });
+  }
+
+  /** The best index there is for a seek to `seconds`, after waiting for it if the way there is long. */
+  async forSeek(resource: number, seconds: number): Promise<Mp3Index | null> {
+    const { audio, duration } = this.book.resources[resource]!;
+    if (audio?.encoding.kind !== 'mp3') return null;
+    const index = this.known(resource);
+    const bytesAhead = ((seconds - (index?.covered ?? 0)) / duration!) * (audio.encoding.end - audio.encoding.start);
+    if (index?.complete || bytesAhead <= BYTES_WITHOUT_INDEX) return index;
+    await this.cover(resource, seconds);
+    return this.known(resource);
+  }
+
+  /** Resolves once the index reaches `seconds` or is complete. */
+  cover(resource: number, seconds: number): Promise<void> {
+    const index = this.known(resource);
+    if (index?.complete) this.onComplete(resource, index.covered);
+    if (index && (index.complete || index.covered >= seconds)) return Promise.resolve();
+    return new Promise((resolve, reject) => {
+      this.signal.throwIfAborted();
+      this.waiters.push({ resource, seconds, resolve, reject });
+      this.rest.abort();
+      void this.work();
+    });
+  }
+
+  private known(resource: number): Mp3Index | null {
+    return this.growing.get(resource) ?? cachedIndex(this.site, this.book.resources[resource]!.audio!);
+  }
+
+  private next(): number | undefined {
+    if (this.waiters.length > 0) return this.waiters.at(-1)!.resource;
+    for (const resource of [this.focus, ...this.left]) {
+      if (!this.left.has(resource)) continue;
+      const { audio, estimated } = this.book.resources[resource]!;
+      if (estimated || !this.site.cache.has(keyOf(this.site, audio!))) return resource;
+      this.left.delete(resource);
+    }
+  }
+
+  private async work(): Promise<void> {
+    if (this.working) return;
+    this.working = true;
+    for (let resource; !this.signal.aborted && (resource = this.next()) !== undefined;) {
+      const began = performance.now();
+      await this.step(resource).catch((error: unknown) => {
+        // Playing will meet the same fault, if it lasts, and tell of it.
+        this.left.delete(resource);
+        this.release((waiter) => waiter.resource === resource, error);
+      });
+      if (this.waiters.length > 0 || this.signal.aborted) continue;
+      this.rest = new AbortController();
+      const rest = Math.min((performance.now() - began) * REST.share, REST.longestMilliseconds);
+      await delay(rest, null, { signal: this.rest.signal }).catch(() => undefined);
+    }
+    this.working = false;
+  }
+
+  private async step(resource: number): Promise<void> {
+    const { site, signal } = this;
+    const audio = this.book.resources[resource]!.audio!;
+    if (audio.source.kind === 'remote') throw new Error('remote audio takes no index');
+    const window = await site.unpacker.window(site.root, audio.source, signal);
+    const index = await site.reader.run('index', { window, audio }, signal);
+    // A reader that was ended in the meantime starts again from the top.
+    if (index.complete || index.covered > (this.growing.get(resource)?.covered ?? -1))
+      this.growing.set(resource, index);
+    if (index.complete) {
+      site.cache.set(keyOf(site, audio), Buffer.from(Float64Array.from([...index.points, index.covered]).buffer));
+      if (site.cache.has(keyOf(site, audio))) this.growing.delete(resource);
+      this.left.delete(resource);
+      this.onComplete(resource, index.covered);
+    }
+    this.release((waiter) => waiter.resource === resource && (index.complete || waiter.seconds <= index.covered));
+  }
+
+  private release(isDue: (waiter: Waiter) => boolean, error?: unknown): void {
+    const due = this.waiters.filter(isDue);
+    this.waiters = this.waiters.filter((waiter) => !isDue(waiter));
+    for (const waiter of due) {
+      if (error) waiter.reject(error);
+      else waiter.resolve();
+    }
+  }
+}

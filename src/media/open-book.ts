@@ -1,0 +1,62 @@
+import { LytteError } from '../errors.ts';
+import type { Book } from '../formats/audio.ts';
+import type { Decoding, OpenBook } from '../playback/ports.ts';
+import type { Clip } from '../publication/publication.ts';
+import { Indexer } from './indexer.ts';
+import { openClip } from './open-clip.ts';
+import type { Site } from './site.ts';
+
+/** A book that is loaded: it gives decoders, and corrects its guessed durations as their files are indexed. */
+export class StickBook implements OpenBook {
+  private readonly lifetime = new AbortController();
+  private readonly indexer: Indexer;
+
+  constructor(
+    public publication: Book,
+    private readonly site: Site,
+  ) {
+    this.indexer = new Indexer(publication, site, this.lifetime.signal, (...measured) => this.correct(...measured));
+  }
+
+  async measure(resource: number, seconds: number): Promise<void> {
+    if (this.publication.resources[resource]?.estimated) await this.indexer.cover(resource, seconds);
+  }
+
+  /** Corrects as many guesses as there is time for. */
+  async measureFor(milliseconds: number): Promise<void> {
+    let late = false;
+    let timer;
+    const deadline = new Promise((resolve) => (timer = setTimeout(() => resolve((late = true)), milliseconds)));
+    const all = async (): Promise<void> => {
+      for (const [resource, { estimated }] of this.publication.resources.entries()) {
+        // In steps, so that a long file isn't read at full speed after the time is up.
+        for (let upTo = 0; estimated && !late && this.publication.resources[resource]!.estimated; upTo += 600) {
+          await this.measure(resource, upTo);
+        }
+      }
+    };
+    await Promise.race([all().catch(() => undefined), deadline]);
+    clearTimeout(timer);
+  }
+
+  async open(clip: Clip, signal: AbortSignal): Promise<Decoding> {
+    this.indexer.focus = clip.resource;
+    const index = await this.indexer.forSeek(clip.resource, clip.from);
+    signal.throwIfAborted();
+    return openClip(this.publication.resources[clip.resource]!, clip, { ...this.site, index }, signal);
+  }
+
+  close(): void {
+    this.lifetime.abort(new LytteError('cancelled', 'the book was unloaded'));
+  }
+
+  private correct(number: number, duration: number): void {
+    const { resources } = this.publication;
+    const resource = resources[number]!;
+    if (!resource.estimated && Math.abs(resource.duration! - duration) < 0.001) return;
+    this.publication = {
+      ...this.publication,
+      resources: resources.with(number, { ...resource, duration, estimated: false }),
+    };
+  }
+}

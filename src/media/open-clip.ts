@@ -1,0 +1,39 @@
+import type { Audio, Feed } from '../formats/audio.ts';
+import { planFeed } from '../formats/audio/feed.ts';
+import type { Mp3Index } from '../formats/audio/mp3-index.ts';
+import { openBytes } from '../formats/bytes.ts';
+import type { Unpacker } from '../formats/unpack.ts';
+import { addon } from '../gst/addon.ts';
+import { codecs } from '../gst/codecs.ts';
+import { openDecoder } from '../gst/decode.ts';
+import type { GstDecoding } from '../gst/run.ts';
+import type { Clip, Resource } from '../publication/publication.ts';
+
+/** Starts decoding a part of a resource that can be played. */
+export async function openClip(
+  { audio, duration, estimated }: Resource<Audio>,
+  { from, to }: Pick<Clip, 'from' | 'to'>,
+  { root, unpacker, index }: { root: string; unpacker: Unpacker; index: Mp3Index | null },
+  signal: AbortSignal,
+): Promise<GstDecoding> {
+  const { source, encoding } = audio!;
+  const seconds = Math.max(0, (to ?? duration!) - from);
+  const cut = (feed: Feed): Feed =>
+    to === null ? feed : { ...feed, length: Math.min(seconds, feed.length ?? Infinity) };
+  if (source.kind === 'remote') {
+    const decoder = openDecoder(source, cut({ kind: 'seek', from, length: null }));
+    return { decoder, seconds, close: () => decoder.close() };
+  }
+  const [window] = await Promise.all([unpacker.window(root, source, signal), addon().init()]);
+  const bytes = await openBytes(window);
+  const release = (): void => void bytes.close().catch(() => undefined);
+  try {
+    const feed = await planFeed({ encoding, duration: duration!, estimated }, bytes, from, index, codecs);
+    signal.throwIfAborted();
+    const decoder = openDecoder(window, cut(feed));
+    return { decoder, seconds, close: () => (decoder.close(), release()) };
+  } catch (error) {
+    release();
+    throw error;
+  }
+}

@@ -1,0 +1,88 @@
+/** The child process that parses a stick's files, so that a bad one can't hang the supervisor or leave it large. */
+import { codeOf, messageOf } from '../errors.ts';
+import type { Audio, Book, FileWindow } from '../formats/audio.ts';
+import { indexMp3, type Mp3Index } from '../formats/audio/mp3-index.ts';
+import { openBytes } from '../formats/bytes.ts';
+import { type Candidate, findBooks, glimpse, readBook, type ReadOptions } from '../formats/shelf.ts';
+import { Unpacker } from '../formats/unpack.ts';
+import { codecs } from '../gst/codecs.ts';
+import type { Listing } from './listing.ts';
+
+export interface Setup {
+  listing: Listing;
+  extensions: string[];
+  allowRemote: boolean;
+  unpackFolder: string;
+}
+
+export type Request = { setup: Setup } | { id: number; job: keyof Jobs; input: unknown };
+export type Answer = { id: number; output?: unknown; error?: { code: string; message: string } } | 'alive';
+
+const ALIVE_MILLISECONDS = 1000;
+
+let listing: Listing;
+let options: ReadOptions;
+let aliveAt = 0;
+const indexing = new Map<string, AsyncGenerator<Mp3Index, void>>();
+
+function answer(message: Answer): void {
+  process.send!(message);
+}
+
+function onProgress(): void {
+  if (performance.now() - aliveAt < ALIVE_MILLISECONDS) return;
+  aliveAt = performance.now();
+  answer('alive');
+}
+
+async function* indexOf(window: FileWindow, audio: Audio): AsyncGenerator<Mp3Index, void> {
+  const bytes = await openBytes(window);
+  try {
+    yield* indexMp3(bytes, audio.encoding);
+  } finally {
+    await bytes.close();
+  }
+}
+
+const jobs = {
+  find: (): Promise<Candidate[]> => findBooks(listing, options),
+
+  read: (candidate: Candidate): Promise<Book> => readBook(listing, candidate, options),
+
+  async glimpse(candidates: Candidate[]): Promise<(string | null)[]> {
+    const glimpses: (string | null)[] = [];
+    for (const candidate of candidates) {
+      glimpses.push(await glimpse(listing, candidate, options).catch(() => null));
+      onProgress();
+    }
+    return glimpses;
+  },
+
+  /** Takes the file's index one step further. The caller sets the pace. */
+  async index({ window, audio }: { window: FileWindow; audio: Audio }): Promise<Mp3Index> {
+    const steps = indexing.get(audio.fingerprint) ?? indexOf(window, audio);
+    indexing.delete(audio.fingerprint);
+    const index = (await steps.next()).value!;
+    if (index.complete) await steps.return();
+    else indexing.set(audio.fingerprint, steps);
+    return index;
+  },
+};
+
+export type Jobs = typeof jobs;
+
+process.on('message', (request: Request) => {
+  if ('setup' in request) {
+    const { extensions, allowRemote, unpackFolder } = request.setup;
+    listing = request.setup.listing;
+    options = { codecs, extensions, allowRemote, unpacker: new Unpacker(unpackFolder), onProgress };
+    return;
+  }
+  const { id, job, input } = request;
+  jobs[job](input as never).then(
+    (output) => answer({ id, output }),
+    (error) => answer({ id, error: { code: codeOf(error) ?? '', message: messageOf(error) } }),
+  );
+});
+// Not `exit`, which would wait for a read that a dying stick never answers.
+process.on('disconnect', () => process.kill(process.pid, 'SIGKILL'));
