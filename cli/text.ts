@@ -10,3 +10,9 @@ export function clockTime(seconds: number): string {
   const pad = (part: number): string => String(part).padStart(2, '0');
   return `${hours > 0 ? `${hours}:${pad(minutes)}` : minutes}:${pad(whole % 60)}`;
 }
+
+/** `2026-12-24 23:10:05` in the local time zone, from ISO 8601. */
+export function localTime(iso: string): string {
+  const date = new Date(iso);
+  return new Date(date.getTime() - date.getTimezoneOffset() * 60_000).toISOString().slice(0, 19).replace('T', ' ');
+}

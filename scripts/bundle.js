@@ -9,6 +9,11 @@ const { bin, version } = JSON.parse(readFileSync(resolve(root, 'package.json'), 
 /** Each is a bundle of its own. A dynamic import of one stays a lazy `require`, so the importer never parses it. */
 const entryPoints = {
   lytte: 'cli/lytte.ts',
+  'lytte-ctl': 'cli/lytte-ctl.ts',
+  client: 'src/control/client.ts',
+  reader: 'src/media/reader-process.ts',
+  text: 'src/formats/text.ts',
+  wav: 'src/voice/wav.ts',
   inspect: 'cli/inspect.ts',
   prepare: 'cli/prepare.ts',
 };
@@ -35,6 +40,8 @@ await build({
   target: 'node20.19',
   supported: { 'dynamic-import': false },
   define: { 'import.meta.dirname': '__dirname', LYTTE_VERSION: JSON.stringify(version) },
+  // better-sqlite3 is told where its addon is, so it never looks for it with this.
+  external: ['bindings'],
   plugins: [lazyBundles],
   logLevel: 'warning',
 });

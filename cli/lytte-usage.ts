@@ -1,0 +1,39 @@
+/** What `lytte` takes. Its help, manual and completion are made from this. */
+export interface CommandUsage {
+  /** Empty for the supervisor. */
+  name: string;
+  synopsis: string;
+  summary: string;
+  options: [option: string, summary: string][];
+}
+
+const CONFIG: [string, string] = ['--config FILE', 'Read this config, not the one in ~/.config/lytte or /etc/lytte'];
+
+export const LYTTE_COMMANDS: CommandUsage[] = [
+  {
+    name: '',
+    synopsis: '[OPTION...] [PATH]',
+    summary: 'Run the supervisor. With no PATH it waits for `lytte-ctl load`',
+    options: [
+      CONFIG,
+      ['--sink DESCRIPTION', 'Play into this GStreamer sink'],
+      ['--record FILE', 'Record to a WAV file in real time, in place of a sound device'],
+      ['--play', 'Start playing, whatever start_paused says'],
+      ['--at TARGET', 'Start there, not at the stored place'],
+      ['--last', 'Load the path that was loaded last'],
+      ['--sticks FOLDER', 'Be an appliance: take up the sticks mounted under this folder'],
+    ],
+  },
+  {
+    name: 'inspect',
+    synopsis: '[--json] PATH',
+    summary: 'Show what would be played, in what order, and what is wrong',
+    options: [CONFIG, ['--json', 'Print JSON']],
+  },
+  {
+    name: 'prepare',
+    synopsis: '[--force] PATH',
+    summary: 'Write audiobook.json for a folder',
+    options: [CONFIG, ['--force', 'Overwrite one that is there']],
+  },
+];

@@ -1,0 +1,81 @@
+#!/usr/bin/env node
+import { Cli, Command, Option } from 'clipanion';
+import { loadConfig } from '../src/config/load.ts';
+import { type Config, extensionsOf } from '../src/config/schema.ts';
+import { dispatch, usageError } from './arguments.ts';
+import { complain, runCommand } from './report.ts';
+import { supervise } from './supervise.ts';
+
+declare const LYTTE_VERSION: string;
+
+abstract class Configured extends Command {
+  config = Option.String('--config');
+
+  protected async loadConfig(): Promise<Config> {
+    const { config, warnings } = await loadConfig(this.config);
+    for (const warning of warnings) complain('lytte', warning);
+    return config;
+  }
+}
+
+class Supervise extends Configured {
+  sink = Option.String('--sink');
+  record = Option.String('--record');
+  sticks = Option.String('--sticks');
+  at = Option.String('--at');
+  play = Option.Boolean('--play', false);
+  last = Option.Boolean('--last', false);
+  given = Option.Rest();
+
+  execute(): Promise<number> {
+    const { sink, record, sticks, at, play, last, given } = this;
+    const hasConfig = this.config === undefined && (given.length === 2 || /\.toml$/i.test(given[0] ?? ''));
+    const [config, path, ...extra] = hasConfig ? given : [this.config, ...given];
+    if (extra.length > 0) throw usageError('lytte', 'give one PATH only, in quotes if it has spaces');
+    if (path !== undefined && last) throw usageError('lytte', 'give PATH or --last, not both');
+    if (sink !== undefined && record !== undefined) throw usageError('lytte', 'give --sink or --record, not both');
+    if (at !== undefined && path === undefined && !last) throw usageError('lytte', '--at needs PATH or --last');
+    return supervise({ config, sink, record, sticks, at, play, last, path });
+  }
+}
+
+class Inspect extends Configured {
+  static override paths = [['inspect']];
+  json = Option.Boolean('--json', false);
+  target = Option.String();
+
+  async execute(): Promise<number> {
+    const config = await this.loadConfig();
+    const options = { json: this.json, extensions: extensionsOf(config), allowRemote: config.playback.allow_remote };
+    return (await import('./inspect.ts')).inspect(this.target, options);
+  }
+}
+
+class Prepare extends Configured {
+  static override paths = [['prepare']];
+  force = Option.Boolean('--force', false);
+  target = Option.String();
+
+  async execute(): Promise<number> {
+    const extensions = extensionsOf(await this.loadConfig());
+    return (await import('./prepare.ts')).prepare(this.target, { force: this.force, extensions });
+  }
+}
+
+const NAMED = [Inspect, Prepare];
+
+runCommand('lytte', async () => {
+  const words = process.argv.slice(2);
+  // A target such as -30s would be taken for an option.
+  const at = words.indexOf('--at');
+  if (at >= 0 && at + 1 < words.length) words.splice(at, 2, `--at=${words[at + 1]}`);
+  const first = words[0] === '--config' ? 2 : words[0]?.startsWith('--config=') ? 1 : 0;
+  const named = NAMED.find(({ paths }) => paths[0]![0] === words[first]);
+  if (named) words.unshift(...words.splice(first, 1));
+
+  if (words.includes('--version')) process.stdout.write(`${LYTTE_VERSION}\n`);
+  else if (words.includes('--help') || words.includes('-h')) {
+    process.stdout.write((await import('./help.ts')).lytteHelp(named ? words[0]! : ''));
+  } else return dispatch(Cli.from(named ?? Supervise, { binaryName: 'lytte' }), words);
+  return 0;
+});

@@ -1,0 +1,96 @@
+/** `lytte [PATH]`: the supervisor as a process, from its options to its exit. */
+import { openSync } from 'node:fs';
+import { parseTarget } from '../src/actions/target.ts';
+import { loadConfig } from '../src/config/load.ts';
+import type { Config } from '../src/config/schema.ts';
+import { codeOf, LytteError, messageOf } from '../src/errors.ts';
+import { addon } from '../src/gst/addon.ts';
+import { outputsFor, recordingSink } from '../src/gst/outputs.ts';
+import type { LoadOptions } from '../src/playback/controls.ts';
+import { startSupervisor, type Supervisor } from '../src/supervisor.ts';
+import { notifyReady } from '../src/system/systemd.ts';
+import { complain } from './report.ts';
+
+/** However the stick or the sound device behaves, an exit takes no longer. */
+const EXIT_MILLISECONDS = 6000;
+
+export interface SuperviseOptions {
+  config?: string;
+  sink?: string;
+  record?: string;
+  sticks?: string;
+  at?: string;
+  play: boolean;
+  last: boolean;
+  path?: string;
+}
+
+const log = (message: string): void => complain('lytte', message);
+
+function openRecording(path: string): string {
+  try {
+    return recordingSink(openSync(path, 'w'));
+  } catch (error) {
+    throw new LytteError('bad_sink', `can't record to ${path}: ${messageOf(error)}`);
+  }
+}
+
+/** A wrong description is an error now, not a silence later. A missing device isn't: it may yet be plugged in. */
+async function checkOutput(
+  { sink, filter }: Config['playback'],
+  names: { sink: string; filter: string },
+): Promise<void> {
+  const check = (name: string, description: string): Promise<void> =>
+    addon()
+      .checkOutput(description, false)
+      .catch((error) => Promise.reject(new LytteError('bad_config', `${name}: ${messageOf(error)}`)));
+  if (filter !== null) await check(names.filter, outputsFor({ filter, sink: 'fakesink' })[0]!);
+  if (sink !== null) await check(names.sink, outputsFor({ filter: null, sink })[0]!);
+}
+
+/** Resolves to the exit status. */
+export async function supervise(options: SuperviseOptions): Promise<number> {
+  const at = options.at === undefined ? undefined : parseTarget(options.at);
+  // GStreamer reads its registry on another thread while the config and the store are opened.
+  void addon().init();
+  const { config, file, warnings } = await loadConfig(options.config);
+  const { playback } = config;
+  playback.sink = options.sink ?? playback.sink;
+  const sinkName = options.sink === undefined ? `${file}: playback.sink` : '--sink';
+  await checkOutput(playback, { sink: sinkName, filter: `${file}: playback.filter` });
+
+  let exit!: (status: number) => void;
+  const exited = new Promise<number>((resolve) => (exit = resolve));
+  for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP']) process.on(signal, () => exit(0));
+  const { record } = options;
+  const sink = record === undefined ? undefined : () => openRecording(record);
+  const supervisor = await startSupervisor({ config, sink, sticks: options.sticks ?? null, log, exit });
+  for (const warning of warnings) supervisor.session.warn(warning);
+  process.on('unhandledRejection', (error) =>
+    supervisor.session.warn(`internal error: ${messageOf(error)}`, 'internal'),
+  );
+  notifyReady();
+
+  loadFirst(supervisor, options, { at, play: options.play || undefined }).catch((error: unknown) => {
+    if (codeOf(error) === 'cancelled') return;
+    log(messageOf(error));
+    exit(1);
+  });
+
+  const status = await exited;
+  setTimeout(() => process.kill(process.pid, 'SIGKILL'), EXIT_MILLISECONDS).unref();
+  await supervisor.stop();
+  return status;
+}
+
+/** Only a PATH that was asked for by name is reason to exit. */
+async function loadFirst(
+  { session, lastPath }: Supervisor,
+  { path, last }: SuperviseOptions,
+  options: LoadOptions,
+): Promise<void> {
+  if (path !== undefined) return session.load(path, options);
+  if (!last) return session.loadStick({ ...options, play: options.play ?? 'if_crashed' });
+  if (lastPath === null) return session.warn('--last: nothing has been loaded before');
+  await session.load(lastPath, options).catch((error: unknown) => session.warn(`--last: ${messageOf(error)}`));
+}

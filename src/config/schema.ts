@@ -1,0 +1,103 @@
+/** Every config key, with its default. config.example.toml and docs/configuration.md describe them. */
+import { sleepRequest } from '../actions/arguments.ts';
+import { parseDuration, parseTimeOfDay } from '../actions/duration.ts';
+import type { SeekBackLevel, Settings } from '../playback/settings.ts';
+import { choice, duration, entries, Field, flag, list, path, text, whole, wrong } from './fields.ts';
+
+const SEEK_BACK_LEVELS: SeekBackLevel[] = [
+  { pause: 0.25, back: 1 },
+  { pause: 300, back: 10 },
+  { pause: 1800, back: 30 },
+  { pause: 7200, back: 60 },
+  { pause: 86_400, back: 120 },
+];
+
+const seekBackLevels = entries(SEEK_BACK_LEVELS, (name, value, spot) => {
+  const pause = parseDuration(name);
+  if (pause === null) throw wrong(spot, 'the key must be the length of a pause, such as "5m"');
+  return { pause, back: duration('0s').read(value, spot) };
+});
+
+const autoSleep = new Field<Settings['autoSleep']>({ kind: 'off' }, 'such as "30m", "chapter" or "off"', (value) => {
+  const request = typeof value === 'string' ? sleepRequest([value])?.request : undefined;
+  return request?.kind === 'at' || request?.kind === 'cycle' ? undefined : request;
+});
+
+const hours = new Field<Settings['autoSleepHours']>(null, 'two times of day, such as ["21:00", "06:00"]', (value) => {
+  const [from = null, to = null, ...more] = Array.isArray(value)
+    ? value.map((time) => parseTimeOfDay(String(time)))
+    : [];
+  return from === null || to === null || from === to || more.length > 0 ? undefined : [from, to];
+});
+
+export const SCHEMA = {
+  store_path: path(),
+  playback: {
+    default_volume: whole(50, 1, 100),
+    start_paused: flag(true),
+    min_volume: whole(0, 0, 100),
+    max_volume: whole(100, 1, 100),
+    lead_in: duration('0s', '0s', '30s'),
+    autosave_interval: duration('15s', '100ms', '24h'),
+    on_unplayable: choice('refuse', 'skip'),
+    at_end: choice('stop', 'next', 'quit'),
+    loop: whole(0),
+    sink: text('a GStreamer sink description'),
+    filter: text('a description of GStreamer elements'),
+    boost: whole(0, 0, 30),
+    mono: flag(false),
+    extensions: list('a list of file suffixes, such as ["ape", "wv"]', /^\.?[^./\s]+$/),
+    allow_remote: flag(false),
+    mpd_socket_path: path(),
+    reconnect_attempts: whole(10, 0),
+  },
+  navigation: {
+    chapter_merge_threshold: duration('2s 500ms'),
+    load_seek_back: duration('30s'),
+    seek_back_levels: seekBackLevels,
+  },
+  sleep: {
+    fade: duration('15s', '0s', '10m'),
+    auto: autoSleep,
+    auto_between: hours,
+  },
+  control: {
+    socket_path: path(),
+    pipe_path: path(),
+  },
+  voice: {
+    enabled: flag(true),
+    language: choice('auto', 'en', 'nb', 'de', 'fr', 'es'),
+    verbosity: choice('normal', 'quiet', 'full'),
+    min_volume: whole(35, 0, 100),
+    command: list('a program and its arguments, such as ["piper", "--output_file", "{file}"]', /./),
+  },
+};
+
+type ValuesOf<Section> = { [Key in keyof Section]: Section[Key] extends Field<infer T> ? T : ValuesOf<Section[Key]> };
+
+export type Config = ValuesOf<typeof SCHEMA>;
+
+export function settingsOf({ playback, navigation, sleep }: Config): Settings {
+  return {
+    defaultVolume: playback.default_volume,
+    minVolume: playback.min_volume,
+    maxVolume: playback.max_volume,
+    startPaused: playback.start_paused,
+    autosaveInterval: playback.autosave_interval,
+    onUnplayable: playback.on_unplayable,
+    atEnd: playback.at_end,
+    loop: playback.loop,
+    chapterMergeThreshold: navigation.chapter_merge_threshold,
+    loadSeekBack: navigation.load_seek_back,
+    seekBackLevels: navigation.seek_back_levels,
+    sleepFade: sleep.fade,
+    autoSleep: sleep.auto,
+    autoSleepHours: sleep.auto_between,
+  };
+}
+
+/** As the readers want them: lower case, with no dot. */
+export function extensionsOf({ playback }: Config): string[] {
+  return playback.extensions.map((extension) => extension.replace(/^\./, '').toLowerCase());
+}

@@ -1,0 +1,41 @@
+/** What goes over the socket. docs/socket.md describes it. */
+import type { ErrorView } from '../playback/session.ts';
+import type { Status, Trouble } from '../playback/status.ts';
+import type { BookView, ChapterView, FileView, HistoryView, MarkView, WhereaboutsView } from '../playback/views.ts';
+
+export const MAX_LINE_BYTES = 1 << 20;
+export const MAX_CLIENTS = 64;
+/** A subscriber with more than this unread is dropped. */
+export const MAX_UNREAD_BYTES = 64 << 10;
+/** The size of `sun_path`, less its end. Node would cut a longer path short without a word. */
+export const MAX_SOCKET_PATH_BYTES = 107;
+
+export interface Success<Result = unknown> {
+  ok: true;
+  status: Status;
+  result?: Result;
+  /** Set on the lines that `subscribe` streams, which answer no request. */
+  event?: 'status';
+}
+
+export interface Failure {
+  ok: false;
+  error: Trouble;
+}
+
+export type Reply = Success | Failure;
+
+/** The `result` of each action that has one. */
+export interface Results {
+  status: Status;
+  chapters: ChapterView[];
+  files: FileView[];
+  books: BookView[];
+  marks: MarkView[];
+  mark: { name: string };
+  /** The second where a time is given. */
+  history: HistoryView[] | WhereaboutsView;
+  errors: ErrorView[];
+  export: { lytte_export: 1; books: unknown[] };
+  import: { books: number };
+}
