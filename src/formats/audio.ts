@@ -73,8 +73,10 @@ export type Feed = {
       ranges: AsyncIterator<Float64Array> | Iterator<Float64Array>;
     }
   | {
-      /** decodebin gets the whole source, and an accurate seek. */
+      /** GStreamer gets the whole source, and an accurate seek. */
       kind: 'seek';
+      /** From a file to raw audio, such as `oggdemux ! opusdec`. Left out: what decodebin finds. */
+      decoder?: string;
       from: number;
     }
 );

@@ -4,7 +4,7 @@ import { LytteError, messageOf } from '../errors.ts';
 import { packageRoot } from '../package-root.ts';
 
 export type DecoderSpec = ({ uri: string } | { path: Buffer; start: number; size: number }) & {
-  /** Given: these elements are fed byte ranges with these caps. Left out: decodebin gets the whole source. */
+  /** With caps, the elements are fed byte ranges. Without, they get the whole source; without elements, decodebin does. */
   elements?: string;
   caps?: string;
   packets?: boolean;

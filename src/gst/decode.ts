@@ -10,7 +10,8 @@ export function openDecoder(source: FileWindow | RemoteSource, feed: Feed): Nati
     source.kind === 'remote'
       ? { uri: source.url }
       : { path: pathBytes(source.path), start: source.start, size: source.length };
-  if (feed.kind === 'seek') return new Decoder({ ...where, skip: feed.from, length: feed.length }, () => undefined);
+  if (feed.kind === 'seek')
+    return new Decoder({ ...where, elements: feed.decoder, skip: feed.from, length: feed.length }, () => undefined);
 
   const { decoder: elements, caps, packets, skip, length, ranges } = feed;
   const supply = async (): Promise<void> => {

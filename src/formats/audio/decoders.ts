@@ -12,6 +12,8 @@ const decoder = (element: string, swallows = 0): Decoder => ({ elements: [elemen
 
 /** Best first: libav's plugin takes some 35 MB more than the others. */
 const AAC = [decoder('faad', 1), decoder('avdec_aac')];
+/** opusdec won't link to a stream whose header names a rate such as 44.1 kHz, which is only that of the original. */
+const OPUS = { elements: ['capssetter caps="audio/x-opus,rate=48000"', 'opusdec'], swallows: 0 };
 const mpeg = (layer: number): Decoder[] => [decoder('mpg123audiodec'), decoder(`avdec_mp${layer}float`)];
 const after = (parser: string, decoders: Decoder[]): Decoder[] =>
   decoders.map(({ elements, swallows }) => ({ elements: [parser, ...elements], swallows }));
@@ -21,20 +23,25 @@ function candidates(encoding: Encoding): Decoder[] {
     case 'mp3':
       return encoding.layer === 0 ? after('aacparse', AAC) : after('mpegaudioparse', mpeg(encoding.layer));
     case 'mp4':
+      // faad can't place the speakers of 7.1 sound.
+      if (encoding.codec === 'aac' && encoding.channels > 6) return [decoder('avdec_aac')];
       return { aac: AAC, alac: [decoder('avdec_alac')], mp3: after('mpegaudioparse', mpeg(3)) }[encoding.codec];
     case 'pcm':
       return [decoder('identity')];
+    case 'adpcm':
+      return [decoder('adpcmdec')];
     case 'flac':
       return after('flacparse', [decoder('flacdec')]);
     case 'ogg':
+      return after('oggdemux', [encoding.codec === 'opus' ? OPUS : decoder('vorbisdec')]);
     case 'other':
       return [];
   }
 }
 
-/** The installed decoder to feed by byte ranges. Without one, the file is left to decodebin. */
+/** The best installed decoder. Without one, the file is left to decodebin. */
 export function decoderFor(encoding: Encoding, codecs: Pick<Codecs, 'has'>): Decoder | undefined {
-  return candidates(encoding).find(({ elements }) => elements.every((element) => codecs.has(element)));
+  return candidates(encoding).find(({ elements }) => elements.every((element) => codecs.has(element.split(' ')[0]!)));
 }
 
 /** Caps, what people call them, and the Debian package after `gstreamer1.0-`. The first match counts. */
@@ -58,6 +65,6 @@ const PACKAGES: [RegExp, string, string][] = [
 export function describeMissing(caps: string): string {
   const [, name, cure] = PACKAGES.find(([pattern]) => pattern.test(caps)) ?? [];
   const type = caps.split(',')[0]!;
-  if (!cure) return `nothing installed can read ${type}; gstreamer1.0-libav may be able to`;
+  if (!cure) return `nothing installed can read ${type}; convert it, or try gstreamer1.0-libav if that is missing`;
   return `nothing installed can read ${name} (${type}); install gstreamer1.0-${cure}`;
 }

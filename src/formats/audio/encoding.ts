@@ -1,7 +1,8 @@
 import type { ByteRange } from '../audio.ts';
 
 /** What playing a file needs, so that it isn't parsed again. Plain data: it is cached in the store. */
-export type Encoding = Mp3Encoding | Mp4Encoding | PcmEncoding | FlacEncoding | OggEncoding | { kind: 'other' };
+export type Encoding =
+  Mp3Encoding | Mp4Encoding | PcmEncoding | AdpcmEncoding | FlacEncoding | OggEncoding | { kind: 'other' };
 
 /** A bare run of MPEG audio frames, which takes an index to seek in. */
 export interface Mp3Encoding {
@@ -65,6 +66,19 @@ export interface PcmEncoding {
   channels: number;
   /** One sample of every channel. */
   frameBytes: number;
+  start: number;
+  end: number;
+}
+
+/** Blocks that each decode alone, as dictation machines and early DAISY books have in WAV files. */
+export interface AdpcmEncoding {
+  kind: 'adpcm';
+  /** GStreamer's name for it. */
+  layout: 'microsoft' | 'dvi';
+  rate: number;
+  channels: number;
+  blockBytes: number;
+  blockSamples: number;
   start: number;
   end: number;
 }

@@ -3,7 +3,7 @@ import type { Codecs, Feed } from '../audio.ts';
 import type { Bytes } from '../bytes.ts';
 import { isDamage, unplayable } from './container.ts';
 import { decoderFor } from './decoders.ts';
-import type { Encoding, FlacEncoding, Mp4Encoding, PcmEncoding } from './encoding.ts';
+import type { AdpcmEncoding, Encoding, FlacEncoding, Mp4Encoding, PcmEncoding } from './encoding.ts';
 import { flacFrameBefore } from './flac-frames.ts';
 import { mp3Ranges } from './mp3-feed.ts';
 import type { Mp3Index } from './mp3-index.ts';
@@ -36,7 +36,8 @@ export async function planFeed(
   codecs: Pick<Codecs, 'has'>,
 ): Promise<Feed> {
   const decoder = decoderFor(encoding, codecs);
-  if (!decoder || encoding.kind === 'other' || encoding.kind === 'ogg') return { kind: 'seek', from, length: null };
+  if (!decoder || encoding.kind === 'other') return { kind: 'seek', from, length: null };
+  if (encoding.kind === 'ogg') return { kind: 'seek', from, length: null, decoder: decoder.elements.join(' ! ') };
   const end = index?.complete ? index.covered : estimated ? null : duration;
   const common = {
     kind: 'ranges',
@@ -52,6 +53,8 @@ export async function planFeed(
       return { ...common, packets: true, ...mp4Ranges(bytes, encoding, from, decoder.swallows) };
     case 'flac':
       return { ...common, packets: false, ...(await flacRanges(bytes, encoding, from)) };
+    case 'adpcm':
+      return { ...common, packets: true, ...adpcmRanges(encoding, from) };
     case 'pcm':
       return { ...common, packets: true, ...pcmRanges(encoding, from) };
   }
@@ -91,14 +94,23 @@ async function flacRanges(bytes: Bytes, encoding: FlacEncoding, from: number): P
 }
 
 function pcmRanges({ format, rate, channels, frameBytes, start, end }: PcmEncoding, from: number): Ranges {
-  function* ranges(): Generator<Float64Array> {
-    const step = PCM_FRAMES_A_PACKET * frameBytes;
-    for (let at = start + Math.round(from * rate) * frameBytes; at < end;) {
-      const piece: number[] = [];
-      for (; at < end && piece.length < 2 * PACKETS_A_PIECE; at += step) piece.push(at, Math.min(step, end - at));
-      yield Float64Array.from(piece);
-    }
-  }
   const caps = `audio/x-raw,format=${format},layout=interleaved,rate=${rate},channels=${channels}`;
-  return { caps, skip: 0, ranges: ranges() };
+  const first = start + Math.round(from * rate) * frameBytes;
+  return { caps, skip: 0, ranges: evenRanges(first, end, PCM_FRAMES_A_PACKET * frameBytes) };
+}
+
+function adpcmRanges(encoding: AdpcmEncoding, from: number): Ranges {
+  const { layout, rate, channels, blockBytes, blockSamples, start, end } = encoding;
+  const caps = `audio/x-adpcm,layout=${layout},block_align=${blockBytes},rate=${rate},channels=${channels}`;
+  const block = Math.floor((from * rate) / blockSamples);
+  const skip = from - (block * blockSamples) / rate;
+  return { caps, skip, ranges: evenRanges(start + block * blockBytes, end, blockBytes) };
+}
+
+function* evenRanges(start: number, end: number, step: number): Generator<Float64Array> {
+  for (let at = start; at < end;) {
+    const piece: number[] = [];
+    for (; at < end && piece.length < 2 * PACKETS_A_PIECE; at += step) piece.push(at, Math.min(step, end - at));
+    yield Float64Array.from(piece);
+  }
 }

@@ -13,6 +13,7 @@ import type { SampleTables } from './encoding.ts';
 import { type Payload, payloadOf } from './fingerprint.ts';
 import { Box } from './mp4-boxes.ts';
 import { readCodec } from './mp4-codec.ts';
+import { fragmentSeconds } from './mp4-fragments.ts';
 import { readMp4Chapters, readMp4Tags } from './mp4-notes.ts';
 import { PacketCursor } from './mp4-tables.ts';
 import { type Edit, editsOf, tablesOf, timescaleOf, type Track, tracksOf, walkTimes } from './mp4-track.ts';
@@ -44,15 +45,16 @@ export async function readMp4(bytes: Bytes, start: number, notes: Notes): Promis
   const gapless = await readMp4Tags(moov, notes);
   await readMp4Chapters(moov, sound, tracks, notes);
 
+  const edits = (await editsOf(moov, sound)).filter(({ from }) => from !== null);
   if (!tables || (await file.find('moof'))) {
     const data = (await file.all('mdat')).map(({ start, end }): ByteRange => [
       start,
       Math.min(end, bytes.size) - start,
     ]);
-    return { encoding: { kind: 'other' }, payload: payloadOf(data), duration: null };
+    const seconds = (await measure(sound, Infinity, 0)).declared + (await fragmentSeconds(file, moov, sound));
+    return { encoding: { kind: 'other' }, payload: payloadOf(data), duration: seconds - (edits[0]?.from ?? 0) };
   }
   const payload = packetPayload(bytes, tables);
-  const edits = (await editsOf(moov, sound)).filter(({ from }) => from !== null);
   const packetSeconds = codec ? codec.packetSamples / codec.rate : 0;
   const times = await measure(sound, tables.packets, packetSeconds);
   // ALAC packets may really differ in length, where the others only claim to.

@@ -11,14 +11,14 @@ import {
   uint64le,
 } from './container.ts';
 import type { PcmEncoding } from './encoding.ts';
-import { payloadOf } from './fingerprint.ts';
+import { type Payload, payloadOf } from './fingerprint.ts';
 import { readId3 } from './id3.ts';
 import { readMp3 } from './mp3.ts';
 import { optional, setTag, tagNames, textOf } from './notes.ts';
 
 const tagOf = tagNames({ title: 'INAM NAME', album: 'IPRD', artist: 'IART AUTH', track: 'ITRK IPRT', disc: 'DISC' });
 
-const [PCM, FLOAT, MP2, MP3, EXTENSIBLE] = [1, 3, 0x50, 0x55, 0xfffe];
+const [PCM, MS_ADPCM, FLOAT, IMA_ADPCM, MP2, MP3, EXTENSIBLE] = [1, 2, 3, 0x11, 0x50, 0x55, 0xfffe];
 const AIFF_CODINGS = new Map([
   ['NONE', ['S', 'BE']],
   ['twos', ['S', 'BE']],
@@ -55,6 +55,24 @@ export async function readWav(bytes: Bytes, from: number, notes: Notes): Promise
     if (stream) return stream;
   }
   const [channels, rate, frameBytes] = [format.readUInt16LE(2), format.readUInt32LE(4), format.readUInt16LE(12)];
+  if ((coding === MS_ADPCM || coding === IMA_ADPCM) && (channels === 1 || channels === 2) && frameBytes >= 64) {
+    // A block has a header for each channel, which holds its first samples, and then four bits to a sample.
+    const [layout, headerBytes, first] =
+      coding === MS_ADPCM ? (['microsoft', 7, 2] as const) : (['dvi', 4, 1] as const);
+    const blockSamples = 2 * (frameBytes / channels - headerBytes) + first;
+    const { start, length, payload } = presentData(bytes, data, notes);
+    const blocks = Math.floor(length / frameBytes);
+    const shape = {
+      layout,
+      rate,
+      channels,
+      blockBytes: frameBytes,
+      blockSamples,
+      start,
+      end: start + blocks * frameBytes,
+    };
+    return { encoding: { kind: 'adpcm', ...shape }, payload, duration: (blocks * blockSamples) / rate };
+  }
   const bits = (8 * frameBytes) / channels;
   const name = coding === FLOAT ? `F${bits}LE` : coding !== PCM ? '' : bits === 8 ? 'U8' : `S${bits}LE`;
   return streamOf(bytes, { format: name, rate, channels, frameBytes, start: data.start, end: data.end }, notes);
@@ -76,11 +94,8 @@ export async function readAiff(bytes: Bytes, from: number, notes: Notes): Promis
 }
 
 function streamOf(bytes: Bytes, pcm: Omit<PcmEncoding, 'kind'>, notes: Notes): Stream {
-  const { format, rate, channels, frameBytes, start } = pcm;
-  if (start > bytes.size) throw cutOff();
-  if (pcm.end > bytes.size) notes.warnings.push(CUT_OFF_WARNING);
-  const length = Math.max(0, Math.min(pcm.end, bytes.size) - start);
-  const payload = payloadOf([[start, length]]);
+  const { format, rate, channels, frameBytes } = pcm;
+  const { start, length, payload } = presentData(bytes, pcm, notes);
   if (!RAW_FORMAT.test(format)) return { encoding: { kind: 'other' }, payload, duration: null };
   if (!(rate > 0 && rate < 2 ** 20)) throw new RangeError('an impossible sample rate');
   const frames = Math.floor(length / frameBytes);
@@ -88,6 +103,17 @@ function streamOf(bytes: Bytes, pcm: Omit<PcmEncoding, 'kind'>, notes: Notes): S
   const encoding =
     channels > 2 ? ({ kind: 'other' } as const) : ({ kind: 'pcm', ...pcm, end: start + frames * frameBytes } as const);
   return { encoding, payload, duration: frames / rate };
+}
+
+function presentData(
+  bytes: Bytes,
+  { start, end }: Omit<Chunk, 'id'>,
+  notes: Notes,
+): { start: number; length: number; payload: Payload } {
+  if (start > bytes.size) throw cutOff();
+  if (end > bytes.size) notes.warnings.push(CUT_OFF_WARNING);
+  const length = Math.max(0, Math.min(end, bytes.size) - start);
+  return { start, length, payload: payloadOf([[start, length]]) };
 }
 
 async function readTags(bytes: Bytes, chunks: Chunk[], notes: Notes): Promise<void> {

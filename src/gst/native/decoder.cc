@@ -16,8 +16,10 @@ constexpr double kSeekRunIn = 0.5;
 // GstAutoplugSelectResult, which has no public header.
 enum { kTry = 0, kSkip = 2 };
 
-int SkipPictures(GstElement*, GstPad*, GstCaps*, GstElementFactory* factory, gpointer) {
+int SelectElement(GstElement*, GstPad*, GstCaps*, GstElementFactory* factory, gpointer remote) {
   const char* kind = gst_element_factory_get_metadata(factory, GST_ELEMENT_METADATA_KLASS);
+  // These fetch whatever a playlist names, which a file on a stick must not bring about.
+  if (!remote && (strstr(kind, "Adaptive") || strstr(kind, "Network"))) return kSkip;
   const bool pictures = strstr(kind, "Video") || strstr(kind, "Image") || strstr(kind, "Subtitle");
   return pictures && !strstr(kind, "Demux") ? kSkip : kTry;
 }
@@ -30,9 +32,8 @@ void LinkSound(GstElement*, GstPad* pad, gpointer converter) {
 
 std::string Describe(const DecoderSpec& spec) {
   const std::string finder = "decodebin name=finder caps=audio/x-raw expose-all-streams=false ";
-  const std::string head = !spec.uri.empty()       ? "uri" + finder
-                           : spec.elements.empty() ? "appsrc name=source stream-type=random-access ! " + finder
-                                                   : "appsrc name=source ! " + spec.elements + " ! ";
+  const std::string source = spec.caps.empty() ? "appsrc name=source stream-type=random-access ! " : "appsrc name=source ! ";
+  const std::string head = !spec.uri.empty() ? "uri" + finder : source + (spec.elements.empty() ? finder : spec.elements + " ! ");
   return head + "audioconvert name=converter ! " + kStereoFloats +
          " ! appsink name=sink sync=false enable-last-sample=false";
 }
@@ -58,7 +59,7 @@ void Decoder::Decode() {
       changed_.notify_all();
     });
     Connect(*pipeline);
-    if (spec_.elements.empty() && !Preroll(*pipeline)) return;
+    if (spec_.caps.empty() && !Preroll(*pipeline)) return;
     pipeline->SetState(GST_STATE_PLAYING);
     std::unique_lock lock(mutex_);
     changed_.wait(lock, [&] { return done_ || pipeline->Failed() || pipeline->Ended(); });
@@ -86,7 +87,7 @@ void Decoder::Connect(Pipeline& pipeline) {
   gst_app_sink_set_callbacks(GST_APP_SINK(pipeline.Element("sink").get()), &output, this, nullptr);
 
   if (auto finder = pipeline.Element("finder")) {
-    g_signal_connect(finder.get(), "autoplug-select", G_CALLBACK(SkipPictures), nullptr);
+    g_signal_connect(finder.get(), "autoplug-select", G_CALLBACK(SelectElement), GINT_TO_POINTER(!spec_.uri.empty()));
     g_signal_connect(finder.get(), "pad-added", G_CALLBACK(LinkSound), pipeline.Element("converter").get());
     if (!spec_.uri.empty()) return g_object_set(finder.get(), "uri", spec_.uri.c_str(), nullptr);
   }
@@ -102,7 +103,7 @@ void Decoder::Connect(Pipeline& pipeline) {
     return TRUE;
   };
   gst_app_src_set_callbacks(source, &input, this, nullptr);
-  if (spec_.elements.empty()) return gst_app_src_set_size(source, spec_.size);
+  if (spec_.caps.empty()) return gst_app_src_set_size(source, spec_.size);
 
   GstCaps* caps = gst_caps_from_string(spec_.caps.c_str());
   if (!caps) throw std::runtime_error("bad caps: " + spec_.caps);
@@ -112,7 +113,7 @@ void Decoder::Connect(Pipeline& pipeline) {
   if (spec_.packets) g_object_set(source, "format", GST_FORMAT_TIME, nullptr);
 }
 
-// Lets decodebin find its elements, then seeks. False: cancelled meanwhile.
+// Lets the elements read the source's headers, then seeks. False: cancelled meanwhile.
 bool Decoder::Preroll(Pipeline& pipeline) {
   pipeline.SetState(GST_STATE_PAUSED);
   while (gst_element_get_state(pipeline.get(), nullptr, nullptr, 100 * GST_MSECOND) == GST_STATE_CHANGE_ASYNC) {
@@ -152,7 +153,7 @@ std::optional<Range> Decoder::NextRange() {
 void Decoder::Supply(GstAppSrc* source, size_t wanted) {
   try {
     std::optional<Range> range;
-    if (!spec_.elements.empty()) {
+    if (!spec_.caps.empty()) {
       range = NextRange();
     } else if (read_offset_ < spec_.size) {
       range = Range{read_offset_, std::min<uint64_t>(wanted, spec_.size - read_offset_)};
@@ -160,7 +161,7 @@ void Decoder::Supply(GstAppSrc* source, size_t wanted) {
     }
     if (range) {
       GstBuffer* buffer = file_->Read(range->offset, range->length);
-      if (spec_.elements.empty()) GST_BUFFER_OFFSET(buffer) = range->offset;
+      if (spec_.caps.empty()) GST_BUFFER_OFFSET(buffer) = range->offset;
       gst_app_src_push_buffer(source, buffer);
       return;
     }
@@ -180,7 +181,7 @@ void Decoder::Receive(GstSample* sample) {
 
   double first = 0;
   if (kept_ == 0 && spec_.skip > 0) {
-    if (spec_.elements.empty() && GST_BUFFER_PTS_IS_VALID(buffer)) {
+    if (spec_.caps.empty() && GST_BUFFER_PTS_IS_VALID(buffer)) {
       const guint64 time = gst_segment_to_stream_time(gst_sample_get_segment(sample), GST_FORMAT_TIME, GST_BUFFER_PTS(buffer));
       if (GST_CLOCK_TIME_IS_VALID(time)) dropped_ = SecondsOf(time);
     }

@@ -15,7 +15,7 @@ struct DecoderSpec {
   // Either a URI, or a window of a file.
   std::string uri, path;
   uint64_t start = 0, size = 0;
-  // Given: these elements are fed byte ranges with these caps. Empty: decodebin gets the whole source.
+  // With caps, the elements are fed byte ranges. Without, they get the whole source; without elements, decodebin does.
   std::string elements, caps;
   bool packets = false;
   // Seconds to drop, counted in samples where ranges are fed and reached by a seek otherwise; then seconds to keep.
