@@ -25,6 +25,9 @@ export async function loadConfig(given: string | undefined): Promise<LoadedConfi
   if (min_volume > max_volume) {
     throw wrong({ ...top, key: 'playback.min_volume' }, `it must be no more than max_volume, which is ${max_volume}`);
   }
+  const { led_pin, mapping } = config.gpio;
+  const shared = mapping.find(({ button, modifier }) => led_pin !== null && [button, modifier].includes(led_pin));
+  if (shared) throw wrong({ ...top, key: 'gpio.led_pin' }, `it must be a pin of its own, but "${shared.name}" uses it`);
   return { config, file, warnings };
 }
 

@@ -2,7 +2,9 @@
 import { sleepRequest } from '../actions/arguments.ts';
 import { parseDuration, parseTimeOfDay } from '../actions/duration.ts';
 import type { SeekBackLevel, Settings } from '../playback/settings.ts';
+import { mapping, pinNumber } from './bindings.ts';
 import { choice, duration, entries, Field, flag, list, path, text, whole, wrong } from './fields.ts';
+import { keyCode } from './key-names.ts';
 
 const SEEK_BACK_LEVELS: SeekBackLevel[] = [
   { pause: 0.25, back: 1 },
@@ -29,6 +31,11 @@ const hours = new Field<Settings['autoSleepHours']>(null, 'two times of day, suc
     : [];
   return from === null || to === null || from === to || more.length > 0 ? undefined : [from, to];
 });
+
+const gestureTimes = {
+  hold_duration: duration('1s', '100ms', '10s'),
+  repeat_interval: duration('400ms', '50ms', '10s'),
+};
 
 export const SCHEMA = {
   store_path: path(),
@@ -64,6 +71,23 @@ export const SCHEMA = {
   control: {
     socket_path: path(),
     pipe_path: path(),
+  },
+  gpio: {
+    chip_path: path(),
+    backend: choice('auto', 'cdev', 'sysfs'),
+    debounce_duration: duration('25ms', '0s', '1s'),
+    active_low: flag(false),
+    bias: choice('auto', 'pull_up', 'pull_down', 'none'),
+    ...gestureTimes,
+    led_pin: whole(null, 0, 9999),
+    led_active_low: flag(false),
+    mapping: mapping(pinNumber, '"17", "17 hold" or "17+27"'),
+  },
+  keys: {
+    enabled: flag(null),
+    media_keys: flag(true),
+    ...gestureTimes,
+    mapping: mapping(keyCode, '"space", "space hold" or "kp0+kpplus"'),
   },
   voice: {
     enabled: flag(true),
