@@ -1,13 +1,8 @@
 /** The help of both commands, made from their tables. */
 import { ACTIONS, type ActionName, specOf } from '../src/actions/table.ts';
 import { TARGET_FORMS } from '../src/actions/target.ts';
+import { CTL_COMMANDS, CTL_OPTIONS, CTL_SYNOPSIS } from './ctl-usage.ts';
 import { LYTTE_COMMANDS } from './lytte-usage.ts';
-
-export const CTL_OPTIONS: [option: string, summary: string][] = [
-  ['--socket PATH', "Use this socket, not $LYTTE_SOCKET, your own or the system's"],
-  ['--json', 'Print JSON'],
-  ['--help', 'Show help, also for one action'],
-];
 
 const WIDEST_TERM = 32;
 
@@ -17,7 +12,7 @@ function rows(pairs: readonly (readonly [string, string])[]): string {
   return pairs.map(([term, meaning]) => `  ${row(term)}  ${meaning}\n`).join('');
 }
 
-const spaced = (...words: string[]): string => words.filter(Boolean).join(' ');
+export const spaced = (...words: string[]): string => words.filter(Boolean).join(' ');
 
 export function lytteHelp(name: string): string {
   const { synopsis, summary, options } = LYTTE_COMMANDS.find((command) => command.name === name)!;
@@ -39,8 +34,8 @@ export function ctlHelp(name: ActionName | null): string {
     ([action, { usage, summary }]) => [spaced(action, usage), summary] as const,
   );
   return [
-    `Usage: lytte-ctl [OPTION...] ACTION [ARGUMENT...] [';' ACTION...]\n\n${rows(CTL_OPTIONS)}`,
-    `\nActions:\n${rows(actions)}`,
+    `Usage: lytte-ctl ${CTL_SYNOPSIS}\n\n${rows(CTL_OPTIONS)}`,
+    `\nActions:\n${rows([...actions, ...CTL_COMMANDS])}`,
     targets,
     '\nExit status: 0 done, 1 refused or failed, 2 wrong usage, 3 no supervisor.\n',
   ].join('');

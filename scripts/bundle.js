@@ -1,6 +1,6 @@
 // Bundles the commands into dist/. CommonJS, because Node starts it sooner than an ES module.
-import { chmodSync, readFileSync, rmSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { chmodSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
 import { build } from 'esbuild';
 
 const root = resolve(import.meta.dirname, '..');
@@ -46,3 +46,19 @@ await build({
   logLevel: 'warning',
 });
 for (const file of Object.values(bin)) chmodSync(resolve(root, file), 0o755);
+
+// The man pages and completions are made from the same tables as the help.
+const manuals = {
+  absWorkingDir: root,
+  entryPoints: ['cli/manuals/files.ts'],
+  bundle: true,
+  format: 'esm',
+  write: false,
+};
+const { outputFiles } = await build(manuals);
+const { sharedFiles } = await import(`data:text/javascript,${encodeURIComponent(outputFiles[0].text)}`);
+for (const [name, text] of Object.entries(sharedFiles(version))) {
+  const file = resolve(root, 'dist/share', name);
+  mkdirSync(dirname(file), { recursive: true });
+  writeFileSync(file, text);
+}
