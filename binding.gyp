@@ -12,7 +12,8 @@
         "src/gst/native/file_reader.cc",
         "src/gst/native/pipeline.cc",
         "src/gst/native/shaper.cc",
-        "src/gst/native/speaker.cc"
+        "src/gst/native/speaker.cc",
+        "src/input/native/input.cc"
       ],
       "include_dirs": ["<!(node -p \"require('node-addon-api').include_dir\")"],
       "defines": ["NAPI_VERSION=8", "NAPI_CPP_EXCEPTIONS", "_FILE_OFFSET_BITS=64"],

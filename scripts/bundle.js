@@ -13,6 +13,7 @@ const entryPoints = {
   client: 'src/control/client.ts',
   reader: 'src/media/reader-process.ts',
   text: 'src/formats/text.ts',
+  inputs: 'src/input/inputs.ts',
   wav: 'src/voice/wav.ts',
   inspect: 'cli/inspect.ts',
   prepare: 'cli/prepare.ts',

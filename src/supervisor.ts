@@ -1,6 +1,7 @@
 import { join } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
 import { cacheFolder, ownSocket, stateFolder } from './config/paths.ts';
-import { type Config, extensionsOf, settingsOf } from './config/schema.ts';
+import { type Config, extensionsOf, settingsOf, wantedInputs } from './config/schema.ts';
 import { ControlServer } from './control/server.ts';
 import { type LytteError, messageOf } from './errors.ts';
 import { GstPlayer } from './gst/player.ts';
@@ -64,12 +65,21 @@ export async function startSupervisor(options: SupervisorOptions): Promise<Super
     });
   }
 
+  const wanted = wantedInputs(config, sticks !== null);
+  const startInputs = async (): Promise<() => void> => {
+    // The first load gets under way before any of this is read.
+    await setImmediate();
+    return (await import('./input/inputs.ts')).startInputs(config, wanted, session);
+  };
+  const stopInputs = wanted.pins || wanted.keys ? startInputs() : null;
+
   return {
     session,
     lastPath: store.lastPath(),
     async stop() {
       notifyStopping();
       await session.close();
+      (await stopInputs?.catch(() => null))?.();
       await player.close();
       await server.close();
       store.close();

@@ -121,6 +121,19 @@ export function settingsOf({ playback, navigation, sleep }: Config): Settings {
   };
 }
 
+export interface WantedInputs {
+  pins: boolean;
+  keys: boolean;
+}
+
+/** A desktop's keyboard isn't ours unless the config asks for it. */
+export function wantedInputs({ gpio, keys }: Config, isAppliance: boolean): WantedInputs {
+  return {
+    pins: gpio.mapping.length > 0 || gpio.led_pin !== null,
+    keys: keys.enabled ?? (isAppliance || keys.mapping.length > 0),
+  };
+}
+
 /** As the readers want them: lower case, with no dot. */
 export function extensionsOf({ playback }: Config): string[] {
   return playback.extensions.map((extension) => extension.replace(/^\./, '').toLowerCase());

@@ -87,6 +87,8 @@ export interface Addon {
   checkOutput(description: string, open: boolean): Promise<void>;
   /** To a Unix datagram socket, which Node has no way to reach. False if it wasn't sent. */
   sendDatagram(path: string, text: string): boolean;
+  /** For src/input, which has their types. */
+  inputCalls(): unknown;
 }
 
 let loaded: Addon | undefined;

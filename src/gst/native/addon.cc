@@ -6,6 +6,7 @@
 
 #include <cstring>
 
+#include "../../input/native/input.h"
 #include "engine.h"
 #include "mailbox.h"
 
@@ -208,6 +209,7 @@ Napi::Object Export(Napi::Env env, Napi::Object exports) {
   exports["hasElement"] = Napi::Function::New(env, HasElement);
   exports["checkOutput"] = Napi::Function::New(env, CheckOutput);
   exports["sendDatagram"] = Napi::Function::New(env, SendDatagram);
+  exports["inputCalls"] = Napi::Function::New(env, InputCalls);
   return exports;
 }
 

@@ -1,0 +1,48 @@
+/** The addon's calls for pins and keys. A failure throws with the system's `code`, such as EBUSY. */
+import { addon } from '../gst/addon.ts';
+
+export interface Edge {
+  button: number;
+  down: boolean;
+}
+
+export interface ChipInfo {
+  label: string;
+  lines: number;
+  /** Whether the kernel has version 2 of the character device, which came with Linux 5.10. */
+  hasV2: boolean;
+}
+
+export interface ButtonWiring {
+  activeLow: boolean;
+  bias: 'pull_up' | 'pull_down' | 'none';
+  /** Seconds that a level must last to count. */
+  debounce: number;
+}
+
+interface InputCalls {
+  /** Polls in the event loop. After `broken` there are no more calls. Returns the undoing, due before `fd` is closed. */
+  whenReadable: (fd: number, callback: (broken: boolean) => void) => () => void;
+
+  /** Unlike `fs.watch` it is deaf to writes, of which /dev has no end. */
+  openFolderWatch: () => number;
+  /** Makes `watch` readable when a file appears in the folder, or has its permissions changed. */
+  watchFolder: (watch: number, path: string) => void;
+
+  chipInfo: (chip: number) => ChipInfo;
+  /** Who holds a line, by their own account. May be empty. */
+  lineUser: (chip: number, pin: number) => string;
+  /** All or none. Gives a descriptor, and holds the lines until that is closed. An output starts inactive. */
+  requestLines: (chip: number, pins: number[], spec: ButtonWiring | { output: true; activeLow: boolean }) => number;
+  /** `index` counts among the pins of the request. */
+  isActive: (lines: number, index: number) => boolean;
+  setActive: (line: number, active: boolean) => void;
+  readPins: (lines: number) => Edge[];
+
+  /** Asks the kernel to send this reader no other keys. False if the device has none of them. */
+  selectKeys: (device: number, codes: number[]) => boolean;
+  /** Leaves out the keyboard's own repeats. `overrun`: some edges were lost here. */
+  readKeys: (device: number) => (Edge | 'overrun')[];
+}
+
+export const native = addon().inputCalls() as InputCalls;
