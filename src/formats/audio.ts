@@ -63,7 +63,7 @@ export type Feed = {
       kind: 'ranges';
       /** Of the bytes fed, such as `audio/mpeg,mpegversion=1`. */
       caps: string;
-      /** GStreamer elements from those bytes to raw audio, such as `mpegaudioparse ! mpg123audiodec`. */
+      /** GStreamer elements from those bytes to raw audio, such as `mpegaudioparse ! mpg123audiodec`. Empty: decodebin. */
       decoder: string;
       /** Seconds of decoded sound to drop first, counted in samples: the run-in and the encoder's delay. */
       skip: number;

@@ -62,6 +62,7 @@ describe.each([
   ['Vorbis in Matroska', 'a.mka', '-c:a libvorbis', 0],
   ['AAC in Matroska', 'a.mka', AAC, 1024],
   ['Opus in WebM', 'a.webm', '', 0],
+  ['Sun audio', 'a.au', '', 0],
   ['WavPack', 'a.wv', '', 0],
   ['MP3 in AVI', 'a.avi', '-c:a libmp3lame', 1105],
 ])('%s', (_, name, options, delay) => {
@@ -86,7 +87,8 @@ describe('a continuous recording cut into files', () => {
     const pieces = [];
     for (const [n, name] of names.entries()) {
       const file = await encode(name, '-b:a 128k', { start: cuts[n], seconds: cuts[n + 1] - cuts[n], rate: RATE });
-      pieces.push(...[(await decoded(file)).pcm]);
+      pieces.push((await decoded(file)).pcm);
+      expect([name, pieces[n].length]).toEqual([name, Math.round((cuts[n + 1] - cuts[n]) * RATE)]);
     }
     const joined = Int16Array.from(pieces.flatMap((piece) => [...piece]));
     expect(joined.length).toBe((await originalPcm).length);
@@ -173,13 +175,14 @@ describe('MP4', () => {
     const marks = await save(
       'marks.txt',
       ';FFMETADATA1\n',
-      ...[0, 11].map((at) => `[CHAPTER]\nTIMEBASE=1/1\nSTART=${at}\nEND=${at ? 12 : 11}\n`),
+      ...[0, 112].map((at) => `[CHAPTER]\nTIMEBASE=1/10\nSTART=${at}\nEND=${at ? 120 : 112}\n`),
     );
     const file = await convert(list, 'joined.m4b', `-i ${marks} -map_chapters 1 -c copy`);
     const reading = await read(file);
     expect(reading.duration).toBeGreaterThan(12.5);
     expect((await decoded(file, { reading })).length).toBeCloseTo(reading.duration, 3);
-    expect(Math.abs((await landing(file, reading.chapters[1].start + 0.2, { reading })) - 0.2)).toBeLessThan(0.06);
+    // ffmpeg leaves the first part's delay in, so the whole track is a packet late.
+    expect(await landing(file, reading.chapters[1].start, { reading })).toBeCloseTo(0.2 - 1024 / 22_050, 2);
   });
 });
 
@@ -190,12 +193,16 @@ describe('Ogg', () => {
     expect((await decoded(await save('a.opus', mendOgg(data)))).length).toBeCloseTo(SECONDS, 4);
   });
 
-  it('plays and seeks through files joined with cat', async () => {
-    const parts = [await encode('a.ogg'), await encode('b.ogg', '', { start: 3 })];
-    const file = await save('chain.ogg', await readFile(parts[0]), await readFile(parts[1]));
-    expect((await read(file)).duration).toBeCloseTo(6, 1);
-    expect((await decoded(file)).length).toBeCloseTo(6, 1);
-    expect(await landing(file, 4.5)).toBeCloseTo(4.5, 1);
+  it.each(['a.ogg', 'a.opus'])('plays and seeks through files joined with cat: %s', async (name) => {
+    const parts = [];
+    for (const start of [0, 3, 6]) parts.push(await readFile(await encode(name, '', { start })));
+    const file = await save(name, ...parts);
+    const reading = await read(file);
+    expect(reading.duration).toBeCloseTo(9, 4);
+    for (const from of [0, 1, 4.5, 6, 8]) {
+      expect(from + (await decoded(file, { from, reading })).length).toBeCloseTo(9, 1);
+      expect(Math.abs((await landing(file, from, { reading })) - from)).toBeLessThan(0.01);
+    }
   });
 });
 

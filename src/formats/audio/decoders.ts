@@ -34,6 +34,7 @@ function candidates(encoding: Encoding): Decoder[] {
       return after('flacparse', [decoder('flacdec')]);
     case 'ogg':
       return after('oggdemux', [encoding.codec === 'opus' ? OPUS : decoder('vorbisdec')]);
+    case 'linear':
     case 'other':
       return [];
   }

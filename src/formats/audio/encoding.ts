@@ -2,7 +2,14 @@ import type { ByteRange } from '../audio.ts';
 
 /** What playing a file needs, so that it isn't parsed again. Plain data: it is cached in the store. */
 export type Encoding =
-  Mp3Encoding | Mp4Encoding | PcmEncoding | AdpcmEncoding | FlacEncoding | OggEncoding | { kind: 'other' };
+  | Mp3Encoding
+  | Mp4Encoding
+  | PcmEncoding
+  | AdpcmEncoding
+  | FlacEncoding
+  | OggEncoding
+  | LinearEncoding
+  | { kind: 'other' };
 
 /** A bare run of MPEG audio frames, which takes an index to seek in. */
 export interface Mp3Encoding {
@@ -99,3 +106,13 @@ export interface OggEncoding {
   kind: 'ogg';
   codec: 'vorbis' | 'opus';
 }
+
+/** What decodebin can play but not seek in. It is decoded from the last entrance before the time wanted. */
+export interface LinearEncoding {
+  kind: 'linear';
+  caps: string;
+  entrances: Entrance[];
+  end: number;
+}
+
+export type Entrance = [offset: number, seconds: number];

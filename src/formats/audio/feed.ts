@@ -3,7 +3,7 @@ import type { Codecs, Feed } from '../audio.ts';
 import type { Bytes } from '../bytes.ts';
 import { isDamage, unplayable } from './container.ts';
 import { decoderFor } from './decoders.ts';
-import type { AdpcmEncoding, Encoding, FlacEncoding, Mp4Encoding, PcmEncoding } from './encoding.ts';
+import type { AdpcmEncoding, Encoding, FlacEncoding, LinearEncoding, Mp4Encoding, PcmEncoding } from './encoding.ts';
 import { flacFrameBefore } from './flac-frames.ts';
 import { mp3Ranges } from './mp3-feed.ts';
 import type { Mp3Index } from './mp3-index.ts';
@@ -35,15 +35,12 @@ export async function planFeed(
   index: Mp3Index | null,
   codecs: Pick<Codecs, 'has'>,
 ): Promise<Feed> {
+  if (encoding.kind === 'linear') return linearFeed(encoding, from);
   const decoder = decoderFor(encoding, codecs);
   if (!decoder || encoding.kind === 'other') return { kind: 'seek', from, length: null };
-  if (encoding.kind === 'ogg') return { kind: 'seek', from, length: null, decoder: decoder.elements.join(' ! ') };
   const end = index?.complete ? index.covered : estimated ? null : duration;
-  const common = {
-    kind: 'ranges',
-    decoder: decoder.elements.join(' ! '),
-    length: end === null ? null : Math.max(0, end - from),
-  } as const;
+  const length = end === null ? null : Math.max(0, end - from);
+  const common = { kind: 'ranges', decoder: decoder.elements.join(' ! '), length } as const;
   switch (encoding.kind) {
     case 'mp3': {
       const caps = encoding.layer === 0 ? 'audio/mpeg,mpegversion=4,stream-format=adts' : MP3_CAPS;
@@ -51,6 +48,8 @@ export async function planFeed(
     }
     case 'mp4':
       return { ...common, packets: true, ...mp4Ranges(bytes, encoding, from, decoder.swallows) };
+    case 'ogg':
+      return { ...common, kind: 'seek', from };
     case 'flac':
       return { ...common, packets: false, ...(await flacRanges(bytes, encoding, from)) };
     case 'adpcm':
@@ -58,6 +57,12 @@ export async function planFeed(
     case 'pcm':
       return { ...common, packets: true, ...pcmRanges(encoding, from) };
   }
+}
+
+function linearFeed({ caps, entrances, end }: LinearEncoding, from: number): Feed {
+  const [offset, seconds] = entrances.findLast((entrance) => entrance[1] <= from) ?? entrances[0]!;
+  const ranges = [Float64Array.of(offset, end - offset)].values();
+  return { kind: 'ranges', decoder: '', caps, packets: false, skip: from - seconds, length: null, ranges };
 }
 
 function mp4Ranges(bytes: Bytes, encoding: Mp4Encoding, from: number, swallows: number): Ranges {

@@ -1,20 +1,11 @@
 import type { ByteRange } from '../audio.ts';
 import type { Bytes } from '../bytes.ts';
 import { joinedBytes } from './buffered.ts';
-import { ascii, CUT_OFF_WARNING, cutOff, MAX_ITEMS, type Notes, type Stream } from './container.ts';
+import { ascii, CUT_OFF_WARNING, cutOff, MAX_ITEMS, type Notes, type Stream, unplayable } from './container.ts';
+import type { Entrance } from './encoding.ts';
 import { type Payload, payloadOf, SAMPLE_BYTES } from './fingerprint.ts';
+import { FIRST_PAGE, LAST_PAGE, LONGEST_PAGE, packetsEndingOn, type Page, pageAt, pagesBetween } from './ogg-pages.ts';
 import { readVorbisComments } from './vorbis-comments.ts';
-
-interface Page {
-  serial: number;
-  flags: number;
-  /** Samples up to the last packet that ends here, or -1. */
-  granule: number;
-  /** The sizes of its segments. One under 255 ends a packet. */
-  lacing: Buffer;
-  body: number;
-  end: number;
-}
 
 interface Codec {
   name: 'vorbis' | 'opus' | 'flac' | 'speex';
@@ -26,50 +17,99 @@ interface Codec {
   longestPacket: number;
 }
 
-const [FIRST_PAGE, LAST_PAGE] = [2, 4];
-const LONGEST_PAGE = 27 + 255 + 255 * 255;
+/** A file is one link, or a chain of them where files were joined with `cat` or a broadcast was recorded. */
+interface Link {
+  /** Of all its streams, pictures too. */
+  serials: Set<number>;
+  sound: Codec & { serial: number };
+  comments: ByteRange[];
+  /** Where its headers end. */
+  audio: number;
+  /** True where granules count on from some earlier part: in a recording of a broadcast, or a piece cut from a file. */
+  late: boolean;
+}
+
+const MAX_LINKS = 2000;
 
 export async function readOgg(bytes: Bytes, start: number, end: number, notes: Notes): Promise<Stream> {
+  const first = await readLink(bytes, start, end);
+  if (!first) return { encoding: { kind: 'other' }, payload: payloadOf([[start, end - start]]), duration: null };
+  const comments = joinedBytes(bytes, first.comments);
+  await readVorbisComments(comments, first.sound.commentsAt, comments.size, notes);
+
+  const tail = await pagesBetween(bytes, Math.max(first.audio, end - 3 * LONGEST_PAGE), end);
+  const last = tail.at(-1);
+  const payload = pagePayload(bytes, first.audio, last?.end ?? end);
+  if (last && !first.serials.has(last.serial)) return { ...(await readChain(bytes, start, last.end)), payload };
+  if (last && !(last.flags & LAST_PAGE) && last.end < end) notes.warnings.push(CUT_OFF_WARNING);
+  const { name } = first.sound;
+  const duration = secondsOf(first, tail);
+  const plain = duration !== null && first.serials.size === 1 && start === 0 && (name === 'vorbis' || name === 'opus');
+  return { encoding: plain ? { kind: 'ogg', codec: name } : { kind: 'other' }, payload, duration };
+}
+
+/** Undefined where it holds no sound that we know. */
+async function readLink(bytes: Bytes, start: number, end: number): Promise<Link | undefined> {
   const serials = new Set<number>();
   const comments: ByteRange[] = [];
-  let sound: (Codec & { serial: number }) | undefined;
-  let [at, packets] = [start, 0];
-  let page: Page | undefined;
-  // Header pages have a granule of 0, or -1 where no packet ends on them.
-  for (let count = 0, next = start; ; count++, next = page.end) {
-    page = pageAt(await bytes.read(next, 27 + 255), 0, next);
-    if (!page || page.end > end || count > MAX_ITEMS) throw cutOff();
+  let sound: Link['sound'] | undefined;
+  for (let count = 0, packets = 0, audio = start, next = start; count < MAX_ITEMS; count++) {
+    const page = pageAt(await bytes.read(next, 27 + 255), 0, next);
+    if (!page || page.end > end) break;
+    next = page.end;
     if (page.flags & FIRST_PAGE) {
       serials.add(page.serial);
       const codec = codecOf(await bytes.read(page.body, Math.min(64, page.end - page.body)));
       sound ??= codec && { ...codec, serial: page.serial };
     } else if (!sound) {
-      return { encoding: { kind: 'other' }, payload: payloadOf([[start, end - start]]), duration: null };
+      return undefined;
     } else if (page.serial === sound.serial) {
-      if (page.granule > 0) break;
+      // Header pages have a granule of 0, or -1 where no packet ends on them.
+      const late = page.granule > packetsEndingOn(page) * sound.longestPacket;
+      if (page.granule > 0) return { serials, sound, comments, audio, late };
       if (packets === 0) comments.push([page.body, page.end - page.body]);
       packets += packetsEndingOn(page);
-      if (page.granule === 0) at = page.end;
+      if (page.granule === 0) audio = page.end;
     }
   }
-  const packet = joinedBytes(bytes, comments);
-  await readVorbisComments(packet, sound.commentsAt, packet.size, notes);
+  throw cutOff();
+}
 
-  const { serial, name, rate, delay, longestPacket } = sound;
-  const tail = await pagesBetween(bytes, Math.max(at, end - 3 * LONGEST_PAGE), end);
-  const last = tail.findLast((other) => other.serial === serial && other.granule > 0);
-  const chained = tail.some((other) => !serials.has(other.serial) || other.flags & FIRST_PAGE);
-  // A recording of a stream, or a piece cut from a file, counts on from where that was.
-  const late = page.granule > packetsEndingOn(page) * longestPacket;
-  const payload = pagePayload(bytes, at, tail.at(-1)?.end ?? end);
-  if (!last || chained || late) return { encoding: { kind: 'other' }, payload, duration: null };
-  if (!(last.flags & LAST_PAGE) && tail.at(-1)!.end < end) notes.warnings.push(CUT_OFF_WARNING);
-  const plain = serials.size === 1 && start === 0 && (name === 'vorbis' || name === 'opus');
-  return {
-    encoding: plain ? { kind: 'ogg', codec: name } : { kind: 'other' },
-    payload,
-    duration: (last.granule - delay) / rate,
-  };
+function secondsOf({ sound, late }: Link, tail: Page[]): number | null {
+  const last = tail.findLast(({ serial, granule }) => serial === sound.serial && granule > 0);
+  return last && !late ? (last.granule - sound.delay) / sound.rate : null;
+}
+
+/** GStreamer hangs or fails when it seeks in a chain, so each link's start is noted as a place to decode from. */
+async function readChain(bytes: Bytes, start: number, end: number): Promise<Omit<Stream, 'payload'>> {
+  const entrances: Entrance[] = [];
+  let duration: number | null = 0;
+  for (let at = start; at < end && duration !== null;) {
+    if (entrances.push([at, duration]) > MAX_LINKS)
+      throw unplayable(`it is a chain of over ${MAX_LINKS} Ogg streams; convert it`);
+    const link = await readLink(bytes, at, end);
+    const tail = link ? await tailOf(bytes, link, end) : [];
+    const seconds = link && secondsOf(link, tail);
+    duration = seconds ? duration + seconds : null;
+    // Tags may lie between the links.
+    at =
+      (await pagesBetween(bytes, tail.at(-1)?.end ?? end, Math.min(end, (tail.at(-1)?.end ?? end) + LONGEST_PAGE)))[0]
+        ?.offset ?? end;
+  }
+  return { encoding: { kind: 'linear', caps: 'application/ogg', entrances, end }, duration };
+}
+
+/** A link's last pages, found by halving. */
+async function tailOf(bytes: Bytes, { serials, audio }: Link, end: number): Promise<Page[]> {
+  let [low, high] = [audio, end];
+  while (high - low > LONGEST_PAGE) {
+    const middle = Math.floor((low + high) / 2);
+    const [page] = await pagesBetween(bytes, middle, Math.min(end, middle + 2 * LONGEST_PAGE));
+    if (page && serials.has(page.serial)) low = middle;
+    else high = middle;
+  }
+  const pages = await pagesBetween(bytes, low, Math.min(end, high + 2 * LONGEST_PAGE));
+  return pages.filter(({ serial }) => serials.has(serial));
 }
 
 function codecOf(head: Buffer): Codec | undefined {
@@ -110,29 +150,4 @@ function pagePayload(bytes: Bytes, start: number, end: number): Payload {
       return payloadOf(pages.map((page) => [page.body, page.end - page.body])).sample(place);
     },
   };
-}
-
-/** Those that lie wholly inside. */
-async function pagesBetween(bytes: Bytes, from: number, to: number): Promise<Page[]> {
-  const data = await bytes.read(from, to - from);
-  const pages: Page[] = [];
-  for (let at = data.indexOf('OggS'); at >= 0;) {
-    const page = pageAt(data, at, from);
-    const whole = page && page.end <= to;
-    if (whole) pages.push(page);
-    at = data.indexOf('OggS', whole ? page.end - from : at + 1);
-  }
-  return pages;
-}
-
-function pageAt(data: Buffer, at: number, base: number): Page | undefined {
-  if (at + 27 > data.length || ascii(data, at, 5) !== 'OggS\0') return undefined;
-  const lacing = data.subarray(at + 27, at + 27 + data[at + 26]!);
-  const body = base + at + 27 + data[at + 26]!;
-  const [serial, granule] = [data.readUInt32LE(at + 14), Number(data.readBigInt64LE(at + 6))];
-  return { serial, flags: data[at + 5]!, granule, lacing, body, end: lacing.reduce((sum, size) => sum + size, body) };
-}
-
-function packetsEndingOn({ lacing }: Page): number {
-  return lacing.filter((size) => size < 255).length;
 }

@@ -26,6 +26,7 @@ const NOT_AUDIO: [RegExp, string][] = [
   [/^%PDF/, 'a PDF document'],
   [/^(PK..\W|Rar!|7z\xbc\xaf)/s, 'an archive'],
   [/^(\xef\xbb\xbf)?\s*<(!doctype html|html)/i, 'a web page'],
+  [/^(\xef\xbb\xbf)?#EXTM3U/, 'a playlist'],
   [/^(\xef\xbb\xbf)?[\t\n\r -~]+$/, 'text'],
 ];
 
@@ -61,5 +62,8 @@ export async function readStream(bytes: Bytes, notes: Notes): Promise<Stream> {
   if (mp3) return mp3;
   if (kind) throw unplayable(`the file is ${kind}, not audio`);
   if (data.every((byte) => byte === 0)) throw unplayable('the file begins with nothing but zeros; copy it again');
-  return { encoding: { kind: 'other' }, payload: payloadOf([[start, end - start]]), duration: null };
+  const unread = { payload: payloadOf([[start, end - start]]), duration: null };
+  // auparse accepts a seek, and then ends at once.
+  if (!head.startsWith('.snd')) return { ...unread, encoding: { kind: 'other' } };
+  return { ...unread, encoding: { kind: 'linear', caps: 'audio/x-au', entrances: [[start, 0]], end } };
 }
