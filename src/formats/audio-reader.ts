@@ -66,8 +66,8 @@ export class AudioReader {
 
   /** A second opinion on a file in which we found no chapters. */
   async chaptersByFfprobe(target: string): Promise<Chapter[]> {
-    const outcome = this.outcomeOf(target);
-    if (!outcome.reading || outcome.audio.source.kind === 'remote') return [];
+    const outcome = this.outcomes.get(target);
+    if (!outcome?.reading || outcome.audio.source.kind === 'remote') return [];
     try {
       const window = await this.options.unpacker.window(this.volume.root, outcome.audio.source);
       return (window.start === 0 && (await askFfprobe(window.path))?.chapters) || [];

@@ -34,10 +34,12 @@ const BYTE_ORDER_MARKS: [hex: string, encoding: string][] = [
   ['fffe', 'utf-16le'],
   ['feff', 'utf-16be'],
 ];
-const DECLARATION = /(?:<\?xml[^>]{0,99}encoding|<meta[^>]{0,200}charset)\s?=\s?["']?([\w-]+)|#EXTENC: ?([\w-]+)/i;
-/** On a short text these tie with GBK. Big5 ends many pairs in ASCII, Japanese has kana, and Korean keeps to hangul. */
+const DECLARATION =
+  /(?:<\?xml[^>]{0,99}encoding|<meta[^>]{0,200}charset(?:["']?\s{1,9}content)?)\s?=\s?["']?([\w-]+)|#EXTENC: ?([\w-]+)/i;
+/** On a short text these tie with GBK. But Big5 ends pairs in ASCII, Japanese has kana, and Korean keeps to hangul. */
 const TELLTALES: Record<string, (pairs: string[]) => boolean> = {
   Big5: (pairs) => pairs.some((pair) => /[@-~]$/.test(pair)),
+  Shift_JIS: (pairs) => pairs.some((pair) => pair < '\xa0'),
   'EUC-JP': (pairs) => pairs.some((pair) => /^[\xa4\xa5]/.test(pair)),
   'EUC-KR': (pairs) => pairs.every((pair) => pair < '\xc9'),
 };
@@ -98,7 +100,7 @@ function wideEncoding(bytes: Buffer): string | undefined {
 
 /** Latin alphabets have their high bytes one or two at a time, too few for statistics; other scripts have runs. */
 function guessEncoding(bytes: Buffer): string {
-  const words = bytes.toString('latin1', 0, SAMPLE_BYTES).match(/[A-Za-z\x80-\xff]+/g) ?? [];
+  const words = bytes.toString('latin1', 0, SAMPLE_BYTES).match(/(?:[\x80-\xff][@-~]?|[A-Za-z])+/g) ?? [];
   const foreign = words.filter((word) => /[\x80-\xff]/.test(word)).join(' ');
   const [high, ascii] = [/[\x80-\xff]/g, /[A-Za-z]/g].map((pattern) => foreign.match(pattern)?.length ?? 0);
   if (high! < 2 * ascii! || !/[\x80-\xff]{4}|(?:[\x81-\x83].){3}/.test(foreign)) {
