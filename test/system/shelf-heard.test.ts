@@ -97,7 +97,7 @@ describe('audio on the web', () => {
     return { url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`, requests };
   }
   const listing = (...readingOrder: string[]) => stick({ 'audiobook.json': JSON.stringify({ readingOrder }) });
-  const allowing = () => new Home().configure({ ...PLAIN, allow_remote: true });
+  const allowing = () => new Home().configure({ ...PLAIN, playback: { allow_remote: true } });
 
   it('is heard over HTTP with allow_remote', async () => {
     const { url } = await serve();
@@ -120,9 +120,10 @@ describe('audio on the web', () => {
   });
 
   it('is a problem that names the address when the server lacks it', async () => {
-    const { url } = await serve();
+    const { url, requests } = await serve();
     const lytte = await allowing().start();
     expect((await lytte.refusal(`load ${listing(`${url}/lost.mp3`)}`)).message).toContain(`${url}/lost.mp3`);
+    expect(requests).toContain('/lost.mp3');
   });
 
   it('is never asked for without allow_remote, however the stick names it', async () => {
@@ -138,8 +139,8 @@ describe('audio on the web', () => {
     const lytte = await home.start();
     expect((await lytte.refusal(`load ${listing(`${url}/a.mp3`)}`)).message).toContain('allow_remote');
     for (const path of sticks) {
+      expect(await home.run(LYTTE, 'inspect', path)).toMatchObject({ status: 1 });
       await lytte.refusal(`load ${path}`);
-      expect((await home.run(LYTTE, 'inspect', path)).status).toBe(1);
     }
     expect(requests).toEqual([]);
   });
