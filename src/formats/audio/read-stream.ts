@@ -23,6 +23,7 @@ const OTHER_CONTAINERS =
 
 const NOT_AUDIO: [RegExp, string][] = [
   [/^(\xff\xd8\xff|\x89PNG|GIF8|RIFF....WEBP)/s, 'a picture'],
+  [/^(\xef\xbb\xbf)?#EXTM3U/, 'a playlist'],
   [/^%PDF/, 'a PDF document'],
   [/^(PK..\W|Rar!|7z\xbc\xaf)/s, 'an archive'],
   [/^(\xef\xbb\xbf)?\s*<(!doctype html|html)/i, 'a web page'],

@@ -30,6 +30,12 @@ void LinkSound(GstElement*, GstPad* pad, gpointer converter) {
   if (!gst_pad_is_linked(sink.get())) gst_pad_link(pad, sink.get());
 }
 
+std::optional<double> StreamTimeOf(GstSample* sample) {
+  const guint64 time =
+      gst_segment_to_stream_time(gst_sample_get_segment(sample), GST_FORMAT_TIME, GST_BUFFER_PTS(gst_sample_get_buffer(sample)));
+  return GST_CLOCK_TIME_IS_VALID(time) ? std::optional(SecondsOf(time)) : std::nullopt;
+}
+
 std::string Describe(const DecoderSpec& spec) {
   const std::string finder = "decodebin name=finder caps=audio/x-raw expose-all-streams=false ";
   const std::string source = spec.caps.empty() ? "appsrc name=source stream-type=random-access ! " : "appsrc name=source ! ";
@@ -127,6 +133,13 @@ bool Decoder::Preroll(Pipeline& pipeline) {
     std::lock_guard lock(mutex_);
     findings_.duration = SecondsOf(duration);
   }
+  // In HLS the first sound is commonly stamped most of a second after zero.
+  if (!spec_.uri.empty()) {
+    if (GstSample* first = gst_app_sink_try_pull_preroll(GST_APP_SINK(pipeline.Element("sink").get()), 0)) {
+      origin_ = StreamTimeOf(first).value_or(0);
+      gst_sample_unref(first);
+    }
+  }
   // Where the seek is refused, decoding from the start reaches the same place.
   if (spec_.skip > kSeekRunIn) {
     gst_element_seek_simple(pipeline.get(), GST_FORMAT_TIME, GstSeekFlags(GST_SEEK_FLAG_FLUSH | GST_SEEK_FLAG_ACCURATE),
@@ -181,10 +194,7 @@ void Decoder::Receive(GstSample* sample) {
 
   double first = 0;
   if (kept_ == 0 && spec_.skip > 0) {
-    if (spec_.caps.empty() && GST_BUFFER_PTS_IS_VALID(buffer)) {
-      const guint64 time = gst_segment_to_stream_time(gst_sample_get_segment(sample), GST_FORMAT_TIME, GST_BUFFER_PTS(buffer));
-      if (GST_CLOCK_TIME_IS_VALID(time)) dropped_ = SecondsOf(time);
-    }
+    if (const auto time = spec_.caps.empty() ? StreamTimeOf(sample) : std::nullopt) dropped_ = *time - origin_;
     first = std::clamp(std::round((spec_.skip - dropped_) * chunk.rate), 0.0, frames);
     dropped_ += first / chunk.rate;
   }

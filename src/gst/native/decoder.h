@@ -71,6 +71,8 @@ class Decoder {
   std::optional<FileReader> file_;
   uint64_t read_offset_ = 0;
   double dropped_ = 0, kept_ = 0;
+  // The stream time of the source's first sound.
+  double origin_ = 0;
 
   std::mutex mutex_;
   std::condition_variable changed_, room_;
