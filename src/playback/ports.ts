@@ -145,7 +145,7 @@ export interface Bookmark {
 export interface BookRecord {
   /** A book that has grown since it was finished is no longer finished. */
   progress(): StoredProgress | null;
-  /** One transaction. An entry with `extendsJump` moves the last jump's landing instead of adding another. */
+  /** One transaction. Where the last entry is a jump, one with `extendsJump` only moves its landing. */
   save(progress: Progress, entry?: Omit<HistoryEntry, 'number'> & { extendsJump?: boolean }): void;
   /** Oldest first. */
   history(): HistoryEntry[];

@@ -63,12 +63,23 @@ export function openInMemory(): Connection {
   return prepared(db, () => migrate(db));
 }
 
-/** Never alters the file. Works on a full or read-only disk too. */
+/** Works on a full or read-only disk too, where SQLite can't make the files that it wants beside a WAL database. */
 export function openForReading(path: string): Database {
-  if (existsSync(`${path}-wal`)) return connect(path, { readonly: true });
-  // SQLite can't read a WAL database without making files beside it. With no log, the file alone is all of it.
-  const image = readFileSync(path);
-  return connect(image.length < 20 ? image : image.fill(1, 18, 20));
+  if (!statSync(`${path}-wal`, { throwIfNoEntry: false })?.size) {
+    // With no log, the file alone is all of it. Bytes 18 and 19 say that it isn't a WAL database.
+    const image = readFileSync(path);
+    return connect(image.length < 20 ? image : image.fill(1, 18, 20));
+  }
+  const db = connect(path, { readonly: true });
+  try {
+    db.pragma('schema_version');
+  } catch (error) {
+    if (isDamage(error)) return db;
+    db.close();
+    // An exclusive writer keeps the log's index in memory.
+    return connect(path).exec('PRAGMA locking_mode = EXCLUSIVE');
+  }
+  return db;
 }
 
 export function openOnDisk(path: string): Connection {

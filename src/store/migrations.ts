@@ -5,7 +5,7 @@ export const APPLICATION_ID = 0x6c797474;
 
 /**
  * A store's version is how many of these it has had. Once released, a step is never changed: add another, and a store
- * of the old version to test/unit/store-versions.test.ts.
+ * of the new version to test/stores/.
  */
 const MIGRATIONS: readonly string[] = [
   `

@@ -59,7 +59,8 @@ export class StoredBook implements BookRecord {
         playing: Number(entry.playing),
         undone: 0,
       };
-      const extend = `UPDATE history SET place = @place, playing = @playing WHERE book = @book AND number = ${LAST_JUMP}`;
+      const extend = `UPDATE history SET place = @place, playing = @playing WHERE book = @book
+        AND number = ${LAST_JUMP} AND number = (SELECT max(number) FROM history WHERE book = @book)`;
       if (!entry.extendsJump || connection.run(extend, row).changes === 0) books.addHistory(connection, row);
     });
   }

@@ -1,0 +1,153 @@
+import { describe, expect, test } from 'vitest';
+import { bookOf } from '../support/fakes.ts';
+import { Listener, NO_SEEK_BACK } from '../support/rules.ts';
+
+const book = bookOf('Long', [36_000], [0, 600, 1200, 20_000]);
+const playing = (settings = {}) => Listener.with(book, { ...NO_SEEK_BACK, startPaused: false, ...settings });
+
+describe('history', () => {
+  test('undo goes back jump by jump, also after a restart, and a burst is one jump', async () => {
+    const listener = await Listener.with(book, NO_SEEK_BACK);
+    for (const line of ['navigate 100', 'navigate +10; navigate +10; navigate +10', 'navigate 5000']) {
+      await listener.do(line);
+      await listener.wait(10);
+    }
+    expect(await listener.after('undo')).toBe(130);
+    listener.crash();
+    expect(await listener.after('load /stick; undo')).toBe(100);
+    expect(await listener.after('undo')).toBe(0);
+    await expect(listener.do('undo')).rejects.toMatchObject({ code: 'nothing_to_undo' });
+  });
+
+  test('it tells where the book was at 23:10 yesterday, and an entry can be returned to', async () => {
+    const listener = await playing({ autosaveInterval: 3600 });
+    await listener.wait(4 * 3600);
+    await listener.do('pause');
+    await listener.wait(12 * 3600);
+    expect(await listener.do('history 23:10 yesterday')).toMatchObject({ position: 3 * 3600 + 600, playing: true });
+    const history = await listener.do('navigate 5; history');
+    expect(history.map(({ event }) => event)).toEqual(['load', 'play', 'pause', 'jump']);
+    expect(await listener.after('navigate ~3')).toBe(4 * 3600);
+  });
+
+  test('it keeps its order when the clock goes back, and only the latest thousand entries', async () => {
+    const listener = await Listener.with(book);
+    for (let jump = 1; jump <= 1010; jump++) {
+      listener.clock.epoch -= 60_000;
+      await listener.do(`navigate ${jump}`);
+      await listener.wait(3);
+    }
+    const history = await listener.do('history');
+    expect(history.map(({ position }) => position)).toEqual(Array.from({ length: 1000 }, (_, i) => i + 11));
+  });
+});
+
+describe('bookmarks', () => {
+  test('they are set, listed, stepped through and removed', async () => {
+    const listener = await Listener.with(book);
+    await listener.do('navigate 900; mark "the duel; at dawn"; navigate 300; mark; navigate 0');
+    expect(await listener.do('marks')).toMatchObject([
+      { name: '1', position: 300 },
+      { name: 'the duel; at dawn', position: 900 },
+    ]);
+    expect(await listener.after('navigate +mark; navigate +mark; navigate -mark')).toBe(300);
+    expect(await listener.after('unload; load /stick; navigate "@the duel; at dawn"')).toBe(900);
+    expect(await listener.do('unmark 1; marks')).toHaveLength(1);
+    await expect(listener.do('unmark 1')).rejects.toMatchObject({ code: 'no_such_mark' });
+  });
+});
+
+describe('the sleep timer', () => {
+  test('it fades, pauses, marks both ends, and play has the volume back', async () => {
+    const listener = await playing();
+    await listener.do('navigate 100; sleep 30m');
+    await listener.wait(1790);
+    expect(listener.player.gain).toEqual({ to: 0, over: 15 });
+    await listener.wait(600);
+    expect(listener.status).toMatchObject({ state: 'paused', position: 1900, sleep: null, volume: 50 });
+    expect((await listener.do('marks')).map(({ position }) => position)).toEqual([100, 1900]);
+    await listener.do('play');
+    expect(listener.player.gain.to).toBe(0.125);
+  });
+
+  test('a press during the fade extends it, and does nothing else', async () => {
+    const listener = await playing();
+    await listener.do('sleep 15m');
+    await listener.wait(895);
+    await listener.do('toggle_play_pause', 'button');
+    expect(listener.status).toMatchObject({ state: 'playing', sleep: { remaining: 900, fading: false } });
+    expect(listener.player.gain.to).toBe(0.125);
+  });
+
+  test('cycle steps through 15, 30, 45, 60 minutes and off', async () => {
+    const listener = await playing();
+    for (const minutes of [15, 30, 45, 60, undefined]) {
+      await listener.do('sleep cycle');
+      expect(listener.status.sleep?.remaining).toBe(minutes && minutes * 60);
+      await listener.wait(1);
+    }
+  });
+
+  test('a time of day holds when the wall clock jumps', async () => {
+    const listener = await playing();
+    await listener.do('sleep 20:15');
+    listener.clock.epoch += 86_400_000;
+    await listener.wait(1000);
+    expect(listener.status).toMatchObject({ state: 'paused', position: 900 });
+  });
+
+  test("after sleep at a chapter's end, play doesn't stop at the same spot", async () => {
+    const listener = await Listener.with(book, { autoSleep: { kind: 'chapter' } });
+    for (const end of [600, 1200]) {
+      await listener.do('play');
+      await listener.wait(4000);
+      expect(listener.status).toMatchObject({ state: 'paused', position: end });
+    }
+  });
+
+  test('auto arms it only between the given times', async () => {
+    const listener = await playing({ autoSleep: { kind: 'after', seconds: 600 }, autoSleepHours: [21 * 60, 6 * 60] });
+    expect(listener.status.sleep).toBeNull();
+    await listener.do('pause');
+    await listener.wait(5 * 3600);
+    await listener.do('play');
+    expect(listener.status.sleep).toMatchObject({ remaining: 600 });
+  });
+});
+
+describe('close listening', () => {
+  test('a selection confines play and jumps, once or repeated', async () => {
+    const listener = await playing();
+    expect(await listener.after('select #2 11:00; navigate -5m')).toBe(600);
+    await listener.wait(100);
+    expect(listener.status).toMatchObject({ state: 'paused', position: 660 });
+    await listener.do('select 1m 2m repeat; play');
+    await listener.wait(150);
+    expect(listener.status).toMatchObject({ state: 'playing', position: 90 });
+    await listener.do('select off');
+    await listener.wait(100);
+    expect(listener.position).toBe(190);
+    await expect(listener.do('select 2m 1m')).rejects.toMatchObject({ code: 'empty_selection' });
+  });
+
+  test('scan winds ever faster, leaves a paused book paused, and is undone as one jump', async () => {
+    const listener = await Listener.with(book);
+    await listener.do('navigate 100');
+    await listener.wait(10);
+    await listener.do('scan forward');
+    await listener.wait(3);
+    const first = listener.position! - 100;
+    await listener.wait(3);
+    expect(listener.position! - 100 - first).toBeGreaterThan(1.5 * first);
+    await listener.do('scan off');
+    expect(listener.status).toMatchObject({ state: 'paused', scan: null });
+    expect(await listener.after('undo')).toBe(100);
+  });
+
+  test('scan never finishes the book', async () => {
+    const listener = await Listener.with(book);
+    await listener.do('scan forward');
+    await listener.wait(600);
+    expect(listener.status).toMatchObject({ state: 'paused', position: 35_995 });
+  });
+});
