@@ -20,7 +20,10 @@ Pipeline::Pipeline(const std::string& description, std::function<void()> notify)
 }
 
 Pipeline::~Pipeline() {
-  gst_element_set_state(get(), GST_STATE_NULL);
+  // After failing to find a type, decodebin may refuse the first attempts, and would be freed while still running.
+  for (int attempt = 0; attempt < 4; attempt++) {
+    if (gst_element_set_state(get(), GST_STATE_NULL) != GST_STATE_CHANGE_FAILURE) break;
+  }
   Owned<GstBus> bus(gst_element_get_bus(get()));
   gst_bus_set_sync_handler(bus.get(), nullptr, nullptr, nullptr);
 }
