@@ -41,6 +41,7 @@ describe.each([
         0.9,
       );
     }
+    for (const from of [SECONDS, SECONDS + 1]) expect((await decoded(file, { from, reading })).length).toBe(0);
     expect(Math.abs((await landing(file, 2.222, { reading })) - 2.222)).toBeLessThan(0.008);
   });
 });
@@ -63,6 +64,9 @@ describe.each([
   ['AAC in Matroska', 'a.mka', AAC, 1024],
   ['Opus in WebM', 'a.webm', '', 0],
   ['Sun audio', 'a.au', '', 0],
+  ['WebM recorded live, with no length and no index', 'a.webm', '-live 1', 0],
+  ['Opus cut from a broadcast', 'a.opus', '-output_ts_offset 500', 0],
+  ['Vorbis cut from a broadcast', 'a.ogg', '-output_ts_offset 500', 0],
   ['WavPack', 'a.wv', '', 0],
   ['MP3 in AVI', 'a.avi', '-c:a libmp3lame', 1105],
 ])('%s', (_, name, options, delay) => {
@@ -71,11 +75,11 @@ describe.each([
     const reading = await read(file);
     expect(reading.warnings).toEqual([]);
     expect(Math.abs(reading.duration - SECONDS)).toBeLessThan(0.06);
-    for (const from of [0, 2.5]) {
+    for (const from of [0, 2.5, reading.duration]) {
       expect(Math.abs(from + (await decoded(file, { from, reading })).length - reading.duration)).toBeLessThan(0.025);
     }
     for (const from of [0.35, 3.457]) {
-      expect(Math.abs((await landing(file, from, { reading })) + delay / RATE - from)).toBeLessThan(0.03);
+      expect(Math.abs((await landing(file, from, { reading })) + delay / RATE - from)).toBeLessThan(0.012);
     }
   });
 });
@@ -145,6 +149,19 @@ describe('MP4', () => {
     expect(await landing(tagged, 1)).toBeCloseTo(1 + 0x840 / 44_100, 2);
     await makeM4b(stale, { seconds: (130 * 1024) / 44_100, iTunSMPB: ' 00000000 00000840 000001C0 0000000000001000' });
     expect((await decoded(stale)).pcm.length).toBe(130 * 1024);
+  });
+
+  it('starts where an edit list says, in a piece cut without encoding it again', async () => {
+    const file = await convert(await convert(await original, 'a.m4a', AAC), 'b.m4a', '-c copy -output_ts_offset -1.5');
+    expect((await decoded(file)).length).toBeCloseTo(SECONDS - 1.5, 3);
+    expect(await landing(file, 0)).toBeCloseTo(1.5, 2);
+  });
+
+  it('plays with an ID3 tag put in front, under the same fingerprint', async () => {
+    const plain = await convert(await original, 'a.m4a', AAC);
+    const file = await save('a.m4a', id3(3).tag([id3(3).text('TIT2', 'A')]), await readFile(plain));
+    expect((await read(file)).fingerprint).toBe((await read(plain)).fingerprint);
+    expect(await landing(file, 2)).toBeCloseTo(2, 2);
   });
 
   it('plays the same with libav where faad is missing', async () => {

@@ -75,3 +75,17 @@ describe('a FLAC file with no seek table', () => {
     expect((await decoded(file, { from: 599, reading })).bytesRead).toBeLessThan((await stat(file)).size / 20);
   });
 });
+
+describe('ten minutes that GStreamer seeks in', () => {
+  it.each([
+    ['a.wma', '-b:a 64k'],
+    ['a.mka', '-c:a libmp3lame -compression_level 9 -q:a 7'],
+    ['a.ogg', ''],
+  ])('lands within 60 ms: %s', async (name, options) => {
+    const file = await encode(name, options, { seconds: 600, uneven: true });
+    const reading = await read(file);
+    for (const from of [61.11, 333.3, 598.5]) {
+      expect(Math.abs((await landing(file, from, { reading })) - from)).toBeLessThan(0.06);
+    }
+  });
+});

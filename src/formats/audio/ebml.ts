@@ -63,6 +63,6 @@ function widthOf(first = 0): number {
   return Math.clz32(first) - 23;
 }
 
-function numberOf(digits: number[]): number {
+export function numberOf(digits: number[]): number {
   return digits.reduce((sum, digit) => sum * 256 + digit, 0);
 }

@@ -11,7 +11,7 @@ import {
   type Stream,
   unplayable,
 } from './container.ts';
-import { Element } from './ebml.ts';
+import { Element, numberOf } from './ebml.ts';
 import { payloadOf } from './fingerprint.ts';
 import { addChapter, clockSeconds, optional, setTag, tagNames } from './notes.ts';
 
@@ -28,7 +28,7 @@ const TRACK = {
   coding: 0x6240,
   encryption: 0x5035,
 };
-const CLUSTER = { id: 0x1f43b675, time: 0xe7 };
+const CLUSTER = { id: 0x1f43b675, time: 0xe7, group: 0xa0, block: 0xa1, simpleBlock: 0xa3 };
 const TAG = {
   list: 0x1254c367,
   entry: 0x7373,
@@ -44,6 +44,8 @@ const EDITION = { list: 0x1043a770, entry: 0x45b9, preferred: 0x45db };
 const CHAPTER = { entry: 0xb6, start: 0x91, hidden: 0x98, enabled: 0x4598, display: 0x80, title: 0x85 };
 const AUDIO_TRACK = 2;
 const ALBUM_LEVEL = 50;
+/** Elements of a segment other than clusters. Real files have a dozen at most. */
+const MAX_PARTS = 64;
 
 const tagOf = tagNames({
   title: 'TITLE',
@@ -91,10 +93,10 @@ export async function readMatroska(bytes: Bytes, from: number, notes: Notes): Pr
   let seconds = declared ? (declared.length === 4 ? declared.readFloatBE() : declared.readDoubleBE()) * tick : 0;
   // In a film the sound may end first. A tag that says it lasts longer is left over from before a cut.
   if (trackSeconds < seconds) seconds = trackSeconds;
-  if (last && last.end > bytes.size && last.end < Infinity) {
-    notes.warnings.push(CUT_OFF_WARNING);
-    seconds = (await timeOf(bytes, last)) * tick;
-  }
+  const cut = last && last.end > bytes.size && last.end < Infinity && segment.end > bytes.size;
+  if (cut) notes.warnings.push(CUT_OFF_WARNING);
+  // A live recording declares no length.
+  if (last && (cut || !seconds)) seconds = (await lastBlockTime(bytes, last)) * tick;
   const duration = seconds > 0 ? seconds - ((await sound.number(TRACK.delay)) ?? 0) / 1e9 : null;
   return { encoding: { kind: 'other' }, payload, duration };
 }
@@ -102,7 +104,7 @@ export async function readMatroska(bytes: Bytes, from: number, notes: Notes): Pr
 /** What comes before the sound, its first cluster, and what the seek heads point to behind it. */
 async function partsOf(bytes: Bytes, segment: Element): Promise<Element[]> {
   const parts = new Map<number, Element>();
-  for (let at = segment.start, part; at < bytes.size && parts.size < MAX_ITEMS; at = part.end) {
+  for (let at = segment.start, part; at < bytes.size && parts.size < MAX_PARTS; at = part.end) {
     part = await Element.at(bytes, at);
     if (!part) break;
     parts.set(at, part);
@@ -110,8 +112,9 @@ async function partsOf(bytes: Bytes, segment: Element): Promise<Element[]> {
   }
   // A seek head may point to another, which this loop then reaches too.
   for (const head of parts.values()) {
-    if (head.id !== SEEK.head || parts.size > MAX_ITEMS) continue;
+    if (head.id !== SEEK.head) continue;
     for (const entry of await head.all(SEEK.entry)) {
+      if (parts.size >= MAX_PARTS) break;
       const at = segment.start + ((await entry.number(SEEK.position)) ?? 0);
       const part = await Element.at(bytes, at);
       if (part && part.id !== CLUSTER.id && !parts.has(at)) parts.set(at, part);
@@ -141,15 +144,19 @@ async function lastCluster(bytes: Bytes, start: number, end: number): Promise<El
   return undefined;
 }
 
-/** A cluster's time comes first in it, or second after a checksum. */
-async function timeOf(bytes: Bytes, cluster: Element): Promise<number> {
-  let child = await Element.at(bytes, cluster.start);
-  if (child && child.id !== CLUSTER.time) child = await Element.at(bytes, child.end);
-  if (child?.id !== CLUSTER.time) return 0;
-  return (await bytes.read(child.start, Math.min(8, child.end - child.start))).reduce(
-    (sum, byte) => sum * 256 + byte,
-    0,
-  );
+/** In ticks, where the last whole block of a cluster starts: some 20 ms before the sound ends. */
+async function lastBlockTime(bytes: Bytes, cluster: Element): Promise<number> {
+  let [time, offset] = [0, 0];
+  for (let at = cluster.start, count = 0; at < cluster.end && count < MAX_ITEMS; count++) {
+    const child = await Element.at(bytes, at);
+    if (!child || child.end > bytes.size) break;
+    const head = await bytes.read(child.start, Math.min(8, child.end - child.start));
+    if (child.id === CLUSTER.time) time = numberOf([...head]);
+    // After a track number of one byte.
+    if (child.id === CLUSTER.block || child.id === CLUSTER.simpleBlock) offset = head.readInt16BE(1);
+    at = child.id === CLUSTER.group ? child.start : child.end;
+  }
+  return time + offset;
 }
 
 /** Returns the length of the track `uid` in seconds, where a tag has it. */

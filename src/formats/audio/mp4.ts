@@ -1,5 +1,6 @@
 import type { ByteRange } from '../audio.ts';
 import type { Bytes } from '../bytes.ts';
+import { joinedBytes } from './buffered.ts';
 import {
   type Chapter,
   CUT_OFF_WARNING,
@@ -26,7 +27,16 @@ const SMALLEST_PACKET = 17;
 const LONGEST_PADDING = 0.5;
 
 export async function readMp4(bytes: Bytes, start: number, notes: Notes): Promise<Stream> {
-  const file = new Box(bytes, '', start, bytes.size);
+  if (start === 0) return readBoxes(bytes, notes);
+  // A tagger that puts ID3 in front leaves the offsets as they were. GStreamer takes the tag off again.
+  const { payload, duration } = await readBoxes(joinedBytes(bytes, [[start, bytes.size - start]]), notes);
+  const sample = async (place: number): Promise<ByteRange[]> =>
+    (await payload.sample(place)).map(([offset, length]) => [start + offset, length]);
+  return { encoding: { kind: 'other' }, payload: { ...payload, sample }, duration };
+}
+
+async function readBoxes(bytes: Bytes, notes: Notes): Promise<Stream> {
+  const file = new Box(bytes, '', 0, bytes.size);
   if (/^aax/.test((await (await file.find('ftyp'))?.read(4))?.toString() ?? '')) throw protectedBy("Audible's DRM");
   const moov = await file.find('moov');
   if (!moov) throw cutOff();
