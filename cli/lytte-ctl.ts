@@ -11,10 +11,16 @@ declare const LYTTE_VERSION: string;
 
 class Control extends Command {
   socket = Option.String('--socket');
+  config = Option.String('--config');
   json = Option.Boolean('--json', false);
   words = Option.Rest();
 
   async execute(): Promise<number> {
+    if (this.words[0] === 'tui') {
+      if (this.words.length > 1 || this.json) throw usageError('lytte-ctl', 'tui takes only --socket and --config');
+      return (await import('./tui/tui.ts')).tui(this);
+    }
+    if (this.config !== undefined) throw usageError('lytte-ctl', '--config is for tui only');
     const actions = actionsIn(this.words);
     if (actions.length === 0) throw usageError('lytte-ctl', 'give an action, such as play or status');
     return perform(actions, this);
@@ -28,7 +34,7 @@ runCommand('lytte-ctl', async () => {
     process.stdout.write(`${LYTTE_VERSION}\n`);
   } else if (options.includes('--help') || options.includes('-h') || name === 'help') {
     const topic = name === 'help' ? words[1] : name;
-    if (topic !== undefined && !isActionName(topic)) parseAction([topic]);
+    if (topic !== undefined && topic !== 'tui' && !isActionName(topic)) parseAction([topic]);
     process.stdout.write(
       (await import('./help.ts')).ctlHelp(topic !== undefined && isActionName(topic) ? topic : null),
     );

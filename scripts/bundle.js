@@ -17,6 +17,7 @@ const entryPoints = {
   wav: 'src/voice/wav.ts',
   inspect: 'cli/inspect.ts',
   prepare: 'cli/prepare.ts',
+  tui: 'cli/tui/tui.ts',
 };
 
 const lazyBundles = {
@@ -42,7 +43,9 @@ await build({
   supported: { 'dynamic-import': false },
   define: { 'import.meta.dirname': '__dirname', LYTTE_VERSION: JSON.stringify(version) },
   // better-sqlite3 is told where its addon is, so it never looks for it with this.
-  external: ['bindings'],
+  // terminal-kit's widgets are never used, and among its terminal descriptions lies a README.
+  external: ['bindings', '*/termkit-no-lazy-require.js'],
+  loader: { '': 'empty' },
   plugins: [lazyBundles],
   logLevel: 'warning',
 });

@@ -2,6 +2,7 @@
 import type { ActionName } from '../../src/actions/table.ts';
 import type { Results, Success } from '../../src/control/protocol.ts';
 import type { Status } from '../../src/playback/status.ts';
+import { barsOf } from '../bars.ts';
 import { clockTime, localTime, printable } from '../text.ts';
 
 type Cell = string | number | false | null;
@@ -105,6 +106,12 @@ const VIEWS: { [Name in keyof Results]?: (result: Results[Name], status: Status)
           'no history',
         )
       : `${localTime(result.time)}: ${result.playing ? 'playing' : 'paused'} at ${clockTime(result.position)}`,
+  waveform(waveform) {
+    const { from, to } = waveform;
+    const columns = 72;
+    const bars = barsOf(waveform, { from, step: (to - from) / columns, columns, rows: 4 });
+    return [...bars, clockTime(from).padEnd(columns - clockTime(to).length) + clockTime(to)].join('\n');
+  },
   errors: (errors) =>
     table(
       errors.map(({ time, message }) => [localTime(time), message]),

@@ -7,7 +7,7 @@ export function sortWords(given: string[]): { options: string[]; words: string[]
   for (let at = 0; at < given.length; at++) {
     const word = given[at]!;
     if (word === '--') return { options, words: [...words, ...given.slice(at + 1)] };
-    if (word === '--socket' && at + 1 < given.length) options.push(`--socket=${given[++at]}`);
+    if (/^--(socket|config)$/.test(word) && at + 1 < given.length) options.push(`${word}=${given[++at]}`);
     else (word.startsWith('--') || word === '-h' ? options : words).push(word);
   }
   return { options, words };

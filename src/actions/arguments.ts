@@ -101,3 +101,9 @@ export function selection(words: string[]): { selection: Selection | null } | nu
   }
   return null;
 }
+
+export function ends(words: string[]): { ends: Pick<Selection, 'from' | 'to'> | null } | null {
+  if (words.length === 0) return { ends: null };
+  const chosen = selection(words)?.selection;
+  return chosen && !chosen.repeat ? { ends: { from: chosen.from, to: chosen.to } } : null;
+}

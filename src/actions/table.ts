@@ -80,6 +80,12 @@ export const ACTIONS = {
     parse: read.moment,
     looks: true,
   },
+  waveform: {
+    usage: '[FROM TO]',
+    summary: 'Show the peaks of the sound around the place, or between two targets',
+    parse: read.ends,
+    looks: true,
+  },
   errors: looking('List the latest troubles and warnings'),
   subscribe: looking('Stream every change of status'),
   export: looking('Print all places, bookmarks and history as JSON'),

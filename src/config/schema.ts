@@ -4,6 +4,7 @@ import { parseDuration, parseTimeOfDay } from '../actions/duration.ts';
 import type { SeekBackLevel, Settings } from '../playback/settings.ts';
 import { mapping, pinNumber } from './bindings.ts';
 import { choice, duration, entries, Field, flag, list, path, text, whole, wrong } from './fields.ts';
+import { terminalKeys } from './terminal-keys.ts';
 import { keyCode } from './key-names.ts';
 
 const SEEK_BACK_LEVELS: SeekBackLevel[] = [
@@ -95,6 +96,10 @@ export const SCHEMA = {
     verbosity: choice('normal', 'quiet', 'full'),
     min_volume: whole(35, 0, 100),
     command: list('a program and its arguments, such as ["piper", "--output_file", "{file}"]', /./),
+  },
+  tui: {
+    waveform: flag(false),
+    keys: terminalKeys,
   },
 };
 

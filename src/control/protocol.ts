@@ -2,6 +2,7 @@
 import type { ErrorView } from '../playback/session.ts';
 import type { Status, Trouble } from '../playback/status.ts';
 import type { BookView, ChapterView, FileView, HistoryView, MarkView, WhereaboutsView } from '../playback/views.ts';
+import type { WaveformView } from '../playback/waveform.ts';
 
 export const MAX_LINE_BYTES = 1 << 20;
 export const MAX_CLIENTS = 64;
@@ -35,6 +36,7 @@ export interface Results {
   mark: { name: string };
   /** The second where a time is given. */
   history: HistoryView[] | WhereaboutsView;
+  waveform: WaveformView;
   errors: ErrorView[];
   export: { lytte_export: 1; books: unknown[] };
   import: { books: number };

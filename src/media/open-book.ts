@@ -4,12 +4,14 @@ import type { Decoding, OpenBook } from '../playback/ports.ts';
 import type { Clip } from '../publication/publication.ts';
 import { Indexer } from './indexer.ts';
 import { openClip } from './open-clip.ts';
+import { Peaks } from './peaks.ts';
 import type { Site } from './site.ts';
 
 /** A book that is loaded: it gives decoders, and corrects its guessed durations as their files are indexed. */
 export class StickBook implements OpenBook {
   private readonly lifetime = new AbortController();
   private readonly indexer: Indexer;
+  private measured?: Peaks;
 
   constructor(
     public publication: Book,
@@ -44,6 +46,11 @@ export class StickBook implements OpenBook {
     const index = await this.indexer.forSeek(clip.resource, clip.from);
     signal.throwIfAborted();
     return openClip(this.publication.resources[clip.resource]!, clip, { ...this.site, index }, signal);
+  }
+
+  peaks(resource: number, first: number, end: number): Promise<number[]> {
+    this.measured ??= new Peaks(this, this.indexer, this.site.reader.unhurried(), this.lifetime.signal);
+    return this.measured.between(resource, first, end);
   }
 
   close(): void {

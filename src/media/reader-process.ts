@@ -1,4 +1,5 @@
 /** The child process that parses a stick's files, so that a bad one can't hang the supervisor or leave it large. */
+import { constants, getPriority, setPriority } from 'node:os';
 import { codeOf, messageOf } from '../errors.ts';
 import type { Audio, Book, FileWindow } from '../formats/audio.ts';
 import { indexMp3, type Mp3Index } from '../formats/audio/mp3-index.ts';
@@ -7,12 +8,14 @@ import { type Candidate, findBooks, glimpse, readBook, type ReadOptions } from '
 import { Unpacker } from '../formats/unpack.ts';
 import { codecs } from '../gst/codecs.ts';
 import type { Listing } from './listing.ts';
+import { measurePeaks, type PeaksJob } from './measure-peaks.ts';
 
 export interface Setup {
   listing: Listing;
   extensions: string[];
   allowRemote: boolean;
   unpackFolder: string;
+  unhurried?: true;
 }
 
 export type Request = { setup: Setup } | { id: number; job: keyof Jobs; input: unknown };
@@ -22,6 +25,7 @@ const ALIVE_MILLISECONDS = 1000;
 
 let listing: Listing;
 let options: ReadOptions;
+let unpacker: Unpacker;
 let aliveAt = 0;
 const indexing = new Map<string, AsyncGenerator<Mp3Index, void>>();
 
@@ -58,6 +62,8 @@ const jobs = {
     return glimpses;
   },
 
+  peaks: (job: PeaksJob): Promise<Float32Array> => measurePeaks(job, { root: listing.root, unpacker }),
+
   /** Takes the file's index one step further. The caller sets the pace. */
   async index({ window, audio }: { window: FileWindow; audio: Audio }): Promise<Mp3Index> {
     const steps = indexing.get(audio.fingerprint) ?? indexOf(window, audio);
@@ -75,7 +81,9 @@ process.on('message', (request: Request) => {
   if ('setup' in request) {
     const { extensions, allowRemote, unpackFolder } = request.setup;
     listing = request.setup.listing;
-    options = { codecs, extensions, allowRemote, unpacker: new Unpacker(unpackFolder), onProgress };
+    unpacker = new Unpacker(unpackFolder);
+    options = { codecs, extensions, allowRemote, unpacker, onProgress };
+    if (request.setup.unhurried) setPriority(Math.max(getPriority(), constants.priority.PRIORITY_BELOW_NORMAL));
     return;
   }
   const { id, job, input } = request;

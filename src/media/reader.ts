@@ -9,6 +9,8 @@ export const READER_SCRIPT: string = join(packageRoot, 'dist/reader.cjs');
 const IDLE_MILLISECONDS = 700;
 const PATIENCE_SECONDS = 90;
 
+type Output<Job extends keyof Jobs> = Awaited<ReturnType<Jobs[Job]>>;
+
 interface Pending {
   resolve(output: unknown): void;
   reject(error: unknown): void;
@@ -23,11 +25,16 @@ export class Reader {
 
   constructor(private readonly setup: Setup) {}
 
+  /** Another on the same shelf, whose process gives way to everything else and which no seek ever waits for. */
+  unhurried(): Reader {
+    return new Reader({ ...this.setup, unhurried: true });
+  }
+
   async run<Job extends keyof Jobs>(
     job: Job,
     input: Parameters<Jobs[Job]>[0],
     signal: AbortSignal,
-  ): Promise<Awaited<ReturnType<Jobs[Job]>>> {
+  ): Promise<Output<Job>> {
     const { fork } = await import('node:child_process');
     signal.throwIfAborted();
     const child = (this.child ??= this.adopt(
@@ -40,11 +47,12 @@ export class Reader {
     };
     signal.addEventListener('abort', cancel);
     try {
-      return await new Promise((resolve, reject) => {
+      const output = await new Promise((resolve, reject) => {
         this.pending.set(id, { resolve, reject });
         this.watch();
         child.send({ id, job, input } satisfies Request);
       });
+      return output as Output<Job>;
     } finally {
       signal.removeEventListener('abort', cancel);
     }

@@ -6,6 +6,7 @@ import type { Controls, Loaded } from './controls.ts';
 import { clampVolume, cycleSpeed, cycleVolume } from './levels.ts';
 import type { Listening } from './listening.ts';
 import { booksOf, chapterAt, chaptersOf, filesOf, historyOf, marksOf, whereaboutsAt } from './views.ts';
+import { waveformOf } from './waveform.ts';
 
 /** The rest work with nothing loaded, and are the session's own. */
 export type BookAction = Exclude<
@@ -112,6 +113,8 @@ export function performOnBook(action: BookAction, loaded: Loaded, controls: Cont
       return booksOf(loaded, context, loaded.lifetime.signal);
     case 'marks':
       return marksOf(listening);
+    case 'waveform':
+      return waveformOf(loaded, action.ends);
     case 'history':
       return action.moment ? whereaboutsAt(listening, action.moment, context.clock.wall()) : historyOf(listening);
   }

@@ -103,7 +103,7 @@ export class Moves {
   }
 
   /** Waits for the true length of any guessed resource that the way there crosses, rather than landing wrong. */
-  private async locate(target: Target): Promise<number> {
+  async locate(target: Target): Promise<number> {
     const { listening, context } = this;
     const origin = listening.here();
     for (;;) {

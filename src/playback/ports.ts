@@ -78,12 +78,16 @@ export interface Shelf {
   open(index: number, signal: AbortSignal): Promise<OpenBook>;
 }
 
+export const PEAKS_A_SECOND = 10;
+
 export interface OpenBook {
   /** Replaced by a new object whenever a duration is corrected. */
   readonly publication: Publication;
   /** Resolves once the resource is known to last `seconds`, or its true duration is. */
   measure(resource: number, seconds: number): Promise<void>;
   open(clip: Clip, signal: AbortSignal): Promise<Decoding>;
+  /** A resource's peaks, 0 to 1, from number `first` up to `end`. There are PEAKS_A_SECOND of them to a second. */
+  peaks(resource: number, first: number, end: number): Promise<number[]>;
   close(): void;
 }
 
