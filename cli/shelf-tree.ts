@@ -1,4 +1,5 @@
 /** A shelf as text, in plain indented lines that a screen reader can follow. */
+import type { Book } from '../src/formats/audio.ts';
 import { groupBy } from '../src/formats/files/paths.ts';
 import { readablePath } from '../src/formats/text.ts';
 import type { Problem } from '../src/publication/publication.ts';
@@ -21,16 +22,25 @@ const FORMAT_NAMES: Record<string, string> = {
 const NAMED_PER_FAULT = 5;
 
 export function shelfTree(shelf: Shelved[]): string {
-  const faulty = shelf.flatMap(({ book }, i) => (book.problems.length > 0 ? [i + 1] : []));
-  const which = `${faulty.length === 1 ? 'Book' : 'Books'} ${faulty.join(', ')}`;
-  const verdict =
-    faulty.length === 0
-      ? `${counted(shelf.length, 'book')}, ready to play.`
-      : shelf.length === 1
-        ? "This book can't be played until its problems are mended."
-        : `${shelf.length - faulty.length} of ${shelf.length} books ready to play. ${which} can't be played.`;
   const lines = shelf.flatMap((shelved, i) => [...bookLines(shelved, shelf.length > 1 ? `Book ${i + 1}: ` : ''), '']);
-  return [...lines, verdict].map(printable).join('\n');
+  return [...lines, verdictOn(shelf.map(({ book }) => book))].map(printable).join('\n');
+}
+
+function verdictOn(books: Book[]): string {
+  const having = (faults: 'problems' | 'warnings'): string[] =>
+    books.flatMap((book, i) => (book[faults].length > 0 ? [String(i + 1)] : []));
+  const [faulty, warned] = [having('problems'), having('warnings')];
+  if (books.length === 1) {
+    if (faulty.length > 0) return "This book can't be played until its problems are mended.";
+    return warned.length > 0 ? 'Ready to play, but see the warnings.' : 'Ready to play.';
+  }
+  const named = (numbers: string[]): string =>
+    `book${numbers.length > 1 ? 's' : ''} ${new Intl.ListFormat('en-GB').format(numbers)}`;
+  return [
+    `${books.length - faulty.length} of ${books.length} books ready to play.`,
+    ...(faulty.length > 0 ? [`Mend the problems of ${named(faulty)}.`] : []),
+    ...(warned.length > 0 ? [`See the warnings of ${named(warned)}.`] : []),
+  ].join(' ');
 }
 
 export function counted(count: number, thing: string): string {

@@ -93,7 +93,7 @@ export async function assemble(volume: Volume, draft: Draft, reader: AudioReader
 /** The album that most files name; for a lone file, else its title. */
 function taggedTitle(targets: string[], reader: AudioReader): string {
   const tags = targets.flatMap((target) => reader.readingOf(target)?.tags ?? []);
-  const usable = (title = ''): string => (NO_TITLE.test(tidy(title)) ? '' : withoutDisc(tidy(title)));
+  const usable = (title = ''): string => (NO_TITLE.test(tidy(title)) ? '' : withoutDisc(title));
   const albums = tags.map(({ album }) => usable(album));
   const middle = albums.toSorted()[albums.length >> 1];
   if (middle && 2 * albums.filter((album) => album === middle).length > albums.length) return middle;

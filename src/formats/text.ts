@@ -43,6 +43,7 @@ const TELLTALES: Record<string, (pairs: string[]) => boolean> = {
   'EUC-JP': (pairs) => pairs.some((pair) => /^[\xa4\xa5]/.test(pair)),
   'EUC-KR': (pairs) => pairs.every((pair) => pair < '\xc9'),
 };
+const UTF8_OR_STRAY = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g;
 const HEAD_BYTES = 4096;
 const SAMPLE_BYTES = 65_536;
 const MAX_TITLE_LENGTH = 1000;
@@ -52,6 +53,8 @@ export function decode(bytes: Buffer): Decoded {
   const wide = wideEncoding(bytes);
   if (wide) return { text: decodeAs(bytes, wide) };
   if (isUtf8(bytes) || bytes.toString('hex', 0, 3) === 'efbbbf') return { text: decodeAs(bytes, 'utf-8') };
+  const mixed = decodeMixed(bytes);
+  if (mixed !== undefined) return { text: mixed, guessed: 'a mix of UTF-8 and windows-1252' };
   const match = DECLARATION.exec(bytes.toString('latin1', 0, HEAD_BYTES));
   const declared = match?.[1] ?? match?.[2];
   if (declared && !/^(utf|ucs|base64|hex|binary)/i.test(declared) && iconv.encodingExists(declared)) {
@@ -85,6 +88,17 @@ export function tidy(text: string): string {
     .trim()
     .slice(0, MAX_TITLE_LENGTH)
     .normalize();
+}
+
+/** UTF-8 into which another program has put a few bytes of its own. Undefined for anything else. */
+function decodeMixed(bytes: Buffer): string | undefined {
+  const raw = bytes.toString('latin1');
+  const sample = raw.slice(0, SAMPLE_BYTES).match(UTF8_OR_STRAY) ?? [];
+  if (3 * sample.filter((piece) => piece.length === 1).length > sample.length || sample.length === 0) return undefined;
+  const western = decodeAs(Buffer.from(Array.from({ length: 128 }, (_, i) => 128 + i)), 'cp1252');
+  return raw.replace(UTF8_OR_STRAY, (piece) =>
+    piece.length === 1 ? western[piece.charCodeAt(0) - 128]! : Buffer.from(piece, 'latin1').toString(),
+  );
 }
 
 function wideEncoding(bytes: Buffer): string | undefined {

@@ -29,8 +29,8 @@ describe('audiobook.json', () => {
     expect(hrefsOf(book)).toEqual(['b.mp3', 'a.mp3']);
   });
 
-  it('may have comments, trailing commas and keys in another case', async () => {
-    const text = '// mine\n{"Title": "Emma", "ReadingOrder": ["b.mp3", "a.mp3",],}';
+  it('may have a Markdown fence, comments, trailing commas and keys in another case', async () => {
+    const text = '```json\n// mine\n{"Title": "Emma", "ReadingOrder": ["b.mp3", "a.mp3",],}\n```';
     expect(await bookOf({ ...ab, 'AUDIOBOOK.JSON': text })).toMatchObject({ title: 'Emma', warnings: [] });
   });
 
@@ -280,7 +280,9 @@ describe('an EPUB', () => {
   });
 
   it('is protected when more than its fonts are encrypted', async () => {
-    expect(faultsOf(await bookOf(encrypting('a.mp3')))[0]).toMatch(/^a.mp3: protected/);
+    expect(faultsOf(await bookOf({ ...encrypting('a.mp3'), 'OPS/mo/y.smil': 'x', 'OPS/mo/z.smil': 'x' }))[0]).toMatch(
+      /^a.mp3: protected/,
+    );
     await expectTheTalkingBook(encrypting('serif.otf'));
   });
 

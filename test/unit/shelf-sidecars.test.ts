@@ -12,7 +12,7 @@ describe('a playlist', () => {
     ['list.m3u', '#EXTM3U\r\n  CD2\\c d.mp3\r\n\r\n./Før.mp3\r\nA.MP3\r\ncover.jpg'],
     ['list.m3u8', 'C:\\Users\\Kari\\Emma\\CD2\\c d.mp3\n/home/kari/Emma/Før.mp3\n"D:\\a.mp3"'],
     ['list.M3U', 'file:///Users/kari/CD2/c%20d.mp3\r../Emma/F%C3%B8r.mp3\ra.mp3'],
-    ['list.pls', '[Playlist]\nfile10=a.mp3\nFile1=CD2/c d.mp3\nFILE2 = Før.mp3'],
+    ['list.pls', '[Playlist]\nfile10="a.mp3" ; last\nFile1=CD2/c d.mp3\nFILE2 = Før.mp3'],
     [
       'list.xspf',
       `<playlist><trackList>${ORDER.map((name) => `<track><location>${encodeURI(name)}</location></track>`).join('')}`,
@@ -67,6 +67,11 @@ describe('a playlist', () => {
   it('joins the folders that it lists in full', async () => {
     const book = await bookOf({ ...audio('Dawn/1.mp3', 'Dusk/1.mp3'), 'all.m3u': 'Dusk/1.mp3\nDawn/1.mp3' });
     expect(hrefsOf(book)).toEqual(['Dusk/1.mp3', 'Dawn/1.mp3']);
+  });
+
+  it('does not cut down a book that it lies outside of', async () => {
+    const books = await shelfOf({ ...audio('Emma/1.mp3', 'Emma/2.mp3'), 'Liked.m3u': 'Emma/2.mp3' });
+    expect(books.map(hrefsOf)).toEqual([['1.mp3', '2.mp3'], ['Emma/2.mp3']]);
   });
 
   it('takes nothing from the books that it picks from', async () => {
@@ -156,4 +161,8 @@ it.each([
   ['windows-1252', 'Første kapittel: Blåbær på fjellet'],
 ])('recognises text in %s', (encoding, text) => {
   expect(decodeText(iconv.encode(text, encoding))).toBe(text);
+});
+
+it('keeps UTF-8 in which one byte has gone astray', () => {
+  expect(decodeText(Buffer.concat([Buffer.from('Blåbær og caf'), Buffer.of(0xe9)]))).toBe('Blåbær og café');
 });

@@ -59,19 +59,20 @@ export const daisy202: Format = {
   },
 };
 
-/** Goes by the nearest holder around each link, so that a missing end tag does no harm. */
-function itemsIn(parent: Element, holder: Element | undefined, items: Item[]): Item[] {
+/** Goes by the nearest holder around each link, so that a missing end tag does no harm. Its first link counts. */
+function itemsIn(parent: Element, holder: Element | undefined, items: Item[], linked = new Set<Element>()): Item[] {
   const holds = (e: Element): boolean =>
     isHeading(e) || isPage(e) || e.name === 'div' || (e.name === 'span' && isNote(e));
   for (const child of childrenOf(parent)) {
     const { href, rel } = child.attributes;
     if (child.name === 'a' && href && /\.smil?\s*(#|$)/i.test(href)) {
-      const own = holder && items.at(-1)?.holder !== holder ? holder : undefined;
+      const own = holder && !linked.has(holder) ? holder : undefined;
+      if (own) linked.add(own);
       const title = textOf(child, (e) => holds(e) || e.name === 'a') || textOf(own, holds);
       const depth = isHeading(own) ? Number(own!.name[1]) - 1 : 0;
       items.push({ title, depth, href, holder: own, namesVolume: /\d of \d/i.test(rel ?? '') });
     }
-    itemsIn(child, holds(child) ? child : holder, items);
+    itemsIn(child, holds(child) ? child : holder, items, linked);
   }
   return items;
 }

@@ -24,7 +24,7 @@ export const epub: Format = {
     const all = [...items.values()];
     if (overlays.length === 0) return null;
     draft.title = title;
-    draft.owns = all.map(({ link }) => link.target);
+    draft.owns = [path, ...all.map(({ link }) => link.target)];
 
     draft.protection = await protectionOf(volume, base);
     if (draft.protection) {

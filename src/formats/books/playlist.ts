@@ -71,8 +71,10 @@ function parsePls(lines: string[]): Playlist {
     const [head, key, digits] = /^(file|title)(\d{1,9})\s*=/i.exec(line) ?? [];
     if (!head) continue;
     const [entry, value] = [entries.get(Number(digits)) ?? { path: '', title: '' }, line.slice(head.length).trim()];
-    if (key!.toLowerCase() === 'file') entry.path = unquoted(value);
-    else entry.title = tidy(value);
+    // A comment may follow a name, but a name may hold `;` too.
+    if (key!.toLowerCase() === 'file')
+      entry.path = unquoted(/\.\w{2,4}$/.test(value) ? value : value.replace(/\s[;#].*/, '').trim());
+    else entry.title = tidy(unquoted(value));
     entries.set(Number(digits), entry);
   }
   const numbered = [...entries].sort(([a], [b]) => a - b).map(([, entry]) => entry);

@@ -37,7 +37,7 @@ export async function readText<Parsed>(
     }
   }
   if (best.found === 0) {
-    const message = `doesn't name its encoding and was read as ${guessed}; if letters look wrong, save it as UTF-8`;
+    const message = `is in an unknown encoding, and was read as ${guessed}; if letters look wrong, save it as UTF-8`;
     warnings.push({ href: path, message });
   }
   return best.parsed;

@@ -59,7 +59,8 @@ async function readDirectory(path: string): Promise<Entry[]> {
     });
     return entries;
   } catch (error) {
-    throw codeOf(error) === undefined ? damaged(messageOf(error).split('.', 1)[0]!) : error;
+    if (codeOf(error) !== undefined) throw error;
+    throw damaged(/signature not found/.test(messageOf(error)) ? 'its end is missing' : 'its directory is wrong');
   } finally {
     await file.close();
   }

@@ -22,7 +22,11 @@ export interface Home {
 
 /** An album tag or title without its `(Disc 2)`. */
 export function withoutDisc(title: string): string {
-  return trimmed(title.replace(DISC, '').replace(/[([] ?[)\]]/, ''));
+  return trimmed(
+    tidy(title)
+      .replace(DISC, '')
+      .replace(/[([] ?[)\]]/, ''),
+  );
 }
 
 /** Gives the home of any of `folders`. */

@@ -23,7 +23,7 @@ interface List {
 
 /**
  * A playlist orders the book whose files it lists, and joins the books below it that it lists in full. One that picks
- * from several books is one more book. Of playlists that overlap, the fullest counts.
+ * from books elsewhere is one more book. Of playlists that overlap, the fullest counts.
  */
 export async function applyPlaylists(
   volume: Volume,
@@ -40,8 +40,10 @@ export async function applyPlaylists(
     const shares = groupBy(files, (file) => owners.get(file));
     const touched = [...shares.keys()].filter((book) => book !== undefined);
     const isWhole = (book: Candidate): boolean =>
-      book.path === folder || (isUnder(folder, book.path) && shares.get(book)!.length === book.files.length);
-    if (touched.length === 0 || (touched.length > 1 && !touched.every(isWhole))) {
+      book.path === folder ||
+      ((touched.length === 1 || isUnder(folder, book.path)) && shares.get(book)!.length === book.files.length);
+    const isOnItsDisc = touched.length === 1 && files.some((file) => folderOf(file) === folder);
+    if (touched.length === 0 || !(isOnItsDisc || touched.every(isWhole))) {
       books.add(newCandidate('listed', path, { name: stemOf(path), position: withoutSuffix(path), files }));
       continue;
     }

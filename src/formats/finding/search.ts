@@ -61,10 +61,12 @@ async function readManifests(volume: Volume, { allowRemote }: SearchOptions): Pr
   const marked = MANIFESTS.flatMap(({ marks }) => volume.paths.filter((path) => marks.test(path)));
   // What a person has typed or prepared outranks what came with the book.
   const own = marked.filter((path) => /^audiobook\./i.test(nameOf(path)));
-  for (const path of new Set([...own, ...marked])) {
+  const untried = new Set([...own, ...marked]);
+  for (const path of untried) {
     try {
       const draft = await readListed(volume, path, true);
       if (!draft) continue;
+      for (const file of draft.owns ?? []) untried.delete(file);
       const links = draft.parts.map(({ link }) => link);
       const files = filesAmong(links);
       const book = newCandidate('listed', path, { position: draft.base, files });

@@ -14,7 +14,9 @@ export function parseJson(text: string): unknown {
 
 function parseLeniently(text: string): unknown {
   // JSON5 counts lines by LF alone, and writes to the console about the two Unicode separators.
-  const lines = text.replace(/[\u2028\u2029]/g, ' ').split(/\r\n?|\n/);
+  const written = text.replace(/[\u2028\u2029]/g, ' ').split(/\r\n?|\n/);
+  // A Markdown fence comes along when the text is copied from a page or a chat.
+  const lines = written.map((line) => (line.startsWith('```') ? '' : line));
   try {
     return JSON5.parse(lines.join('\n'));
   } catch (error) {
