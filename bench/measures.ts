@@ -1,0 +1,263 @@
+// Each measure yields rows of the table.
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
+import { packageRoot } from '../src/package-root.ts';
+import { type Books, LATE_IN_LONG_BOOK } from './audio.ts';
+import { forgetBooks, lytte, LYTTE_SOCKET, mpd, mpv, NODE, type Player, type Running } from './players.ts';
+import { timed, usage } from './processes.ts';
+import { env, listenTo, openStreams, timeToSound } from './room.ts';
+
+export interface Row {
+  measure: string;
+  unit: string;
+  lytte: number;
+  mpd?: number;
+  mpv?: number;
+  /** What lytte is compared with, where that isn't mpv. */
+  against?: [name: string, value: number];
+  goal?: { ratio: number } | { most: number };
+}
+
+const PLAYERS: Record<'mpd' | 'mpv' | 'lytte', Player> = { mpd, mpv, lytte };
+const SEEK_TARGETS = [6543.21, 1234.56, 7100.07, 333.33, 4000.42, 2718.28];
+/** Long enough for the reader process to have indexed and gone. */
+const SETTLING_SECONDS = 8;
+
+/** Takes turns, so that a change in the machine's mood touches all alike. */
+async function medians<Name extends string>(rounds: number, trials: Record<Name, () => Promise<number>>) {
+  const results = Object.entries<() => Promise<number>>(trials).map(([name, trial]) => ({
+    name,
+    trial,
+    all: [] as number[],
+  }));
+  for (let round = 0; round < rounds; round++) for (const { trial, all } of results) all.push(await trial());
+  return Object.fromEntries(results.map(({ name, all }) => [name, all.sort((a, b) => a - b)[rounds >> 1]])) as Record<
+    Name,
+    number
+  >;
+}
+
+function ofEach(rounds: number, trial: (player: Player) => Promise<number>) {
+  return medians(rounds, {
+    mpd: () => trial(PLAYERS.mpd),
+    mpv: () => trial(PLAYERS.mpv),
+    lytte: () => trial(PLAYERS.lytte),
+  });
+}
+
+async function playing<T>(
+  player: Player,
+  path: string,
+  at: number | undefined,
+  use: (running: Running, wait: number) => Promise<T> | T,
+) {
+  let running!: Running;
+  const wait = await timeToSound(async () => (running = await player(path, at)));
+  try {
+    return await use(running, wait);
+  } finally {
+    await running.end();
+  }
+}
+
+const startToSound = (player: Player, path: string, at?: number) => playing(player, path, at, (_, wait) => wait);
+const memoryOf = (player: Player, path: string, at?: number) =>
+  playing(player, path, at, ({ pid }) => delay(SETTLING_SECONDS * 1000).then(() => usage.megabytes(pid)));
+
+async function rateOf(count: () => number, seconds: number) {
+  const before = count();
+  await delay(seconds * 1000);
+  return (count() - before) / seconds;
+}
+
+async function* start({ book }: Books): AsyncGenerator<Row> {
+  await memoryOf(lytte, book, 200);
+  const cold = await ofEach(9, (player) => startToSound(player, book));
+  const running = await lytte();
+  const loadAndPlay = () => running.send('unload').then(() => timeToSound(() => running.send(`load ${book}; play`)));
+  const warm = await medians(9, { lytte: loadAndPlay });
+  await running.end();
+  yield {
+    measure: 'known book, `load; play` to sound',
+    unit: 'ms',
+    ...warm,
+    against: ["mpv's start", cold.mpv],
+    goal: { ratio: 0.5 },
+  };
+  yield { measure: 'process start to sound, known book', unit: 'ms', ...cold, goal: { ratio: 1.5 } };
+}
+
+async function* seek({ xing, bare }: Books): AsyncGenerator<Row> {
+  const worstMiss = (path: string) => (player: Player) =>
+    playing(player, path, 0, async (running) => {
+      let worst = 0;
+      for (const target of SEEK_TARGETS) {
+        const stretches = await listenTo(() => running.seek(target), 2);
+        worst = Math.max(worst, Math.abs((stretches.at(-1)?.bookFrom ?? NaN) - target) * 1000);
+      }
+      return worst;
+    });
+  forgetBooks();
+  yield {
+    measure: 'worst seek miss, 2 h VBR MP3',
+    unit: 'ms',
+    ...(await ofEach(1, worstMiss(xing))),
+    goal: { most: 20 },
+  };
+  forgetBooks();
+  yield {
+    measure: 'the same with no Xing header',
+    unit: 'ms',
+    ...(await ofEach(1, worstMiss(bare))),
+    goal: { most: 60 },
+  };
+  const duration = await playing(lytte, bare, 0, async ({ send }) => JSON.parse(await send('status')).status.duration);
+  yield { measure: "error in that file's duration", unit: 'ms', lytte: Math.abs(duration - 7200) * 1000 };
+}
+
+async function* joins({ joinsMp3, joinsAac }: Books): AsyncGenerator<Row> {
+  const added = (path: string) => async (player: Player) => {
+    let running!: Running;
+    const stretches = await listenTo(async () => (running = await player(path, 0)), 10.5);
+    await running.end();
+    const [first, last] = [stretches[0], stretches.at(-1)!];
+    return (last.heardTo - first.heardFrom - (last.bookTo - first.bookFrom)) * 1000;
+  };
+  // The recording can't show less than 10 ms.
+  for (const [format, path] of [
+    ['MP3', joinsMp3],
+    ['AAC', joinsAac],
+  ]) {
+    yield {
+      measure: `silence added over three joins, ${format}`,
+      unit: 'ms',
+      ...(await ofEach(1, added(path))),
+      goal: { most: 10 },
+    };
+  }
+}
+
+async function* bytes({ xing, joinsMp3 }: Books): AsyncGenerator<Row> {
+  await memoryOf(lytte, xing, 7100);
+  await startToSound(lytte, joinsMp3, 0);
+  const read = (player: Player, path: string, at: number) =>
+    playing(player, path, at, ({ pid }) => usage.bytesRead(pid));
+  const extra = await ofEach(
+    1,
+    async (player) => ((await read(player, xing, 7100)) - (await read(player, joinsMp3, 0))) / 1e6,
+  );
+  yield { measure: 'bytes read to resume near the end of that file', unit: 'MB', ...extra, goal: { most: 2 } };
+}
+
+async function* long(books: Books): AsyncGenerator<Row> {
+  const first = await medians(3, { lytte: () => (forgetBooks(), startToSound(lytte, books.long, LATE_IN_LONG_BOOK)) });
+  const known = await ofEach(3, (player) => startToSound(player, books.long, LATE_IN_LONG_BOOK));
+  yield { measure: '45 h M4B: start to sound at 44 h', unit: 'ms', ...known, goal: { ratio: 0.5 } };
+  yield {
+    measure: 'the same, never seen before',
+    unit: 'ms',
+    ...first,
+    against: ['mpv', known.mpv],
+    goal: { ratio: 0.5 },
+  };
+  const memory = await ofEach(1, (player) => memoryOf(player, books.long, LATE_IN_LONG_BOOK));
+  yield { measure: '45 h M4B: memory', unit: 'MB', ...memory, goal: { ratio: 0.4 } };
+}
+
+async function* memory({ book, xing }: Books): AsyncGenerator<Row> {
+  forgetBooks();
+  const first = await memoryOf(lytte, xing);
+  const known = await ofEach(3, (player) => memoryOf(player, xing));
+  const goal = { ratio: 1.25 };
+  yield { measure: 'memory playing an MP3', unit: 'MB', ...known, goal };
+  yield { measure: 'the same after first reading it', unit: 'MB', lytte: first, against: ['mpv', known.mpv], goal };
+  const [once, twice] = await playing(lytte, book, 0, async (running) => {
+    const churn = async () => {
+      for (let load = 0; load < 200; load++) {
+        await running.send(`load ${load % 2 ? book : xing}; play`);
+        for (let jump = 0; jump < 10; jump++) await running.seek((load * 37 + jump * 101) % 1100);
+      }
+      await delay(30_000);
+      return usage.megabytes(running.pid);
+    };
+    return [await churn(), await churn()];
+  });
+  yield {
+    measure: 'the same after 200 loads and 2,000 seeks',
+    unit: 'MB',
+    lytte: once,
+    against: ['mpv', known.mpv],
+    goal,
+  };
+  yield {
+    measure: 'and after as many again',
+    unit: 'MB',
+    lytte: twice,
+    against: ['before', once],
+    goal: { ratio: 1.05 },
+  };
+}
+
+async function* cpu({ book }: Books): AsyncGenerator<Row> {
+  const share = (player: Player) =>
+    playing(player, book, 0, async ({ pid }) => {
+      await delay(15_000);
+      return 100 * (await rateOf(() => usage.cpuSeconds(pid), 30));
+    });
+  yield { measure: 'CPU playing', unit: '%', ...(await ofEach(1, share)), goal: { ratio: 1 } };
+}
+
+async function* idle({ book }: Books): AsyncGenerator<Row> {
+  const wakeUps = ({ pid }: Running) => delay(30_000).then(() => rateOf(() => usage.wakeUps(pid), 30));
+  const streams = new Map<Player, number>();
+  const paused = (player: Player) =>
+    playing(player, book, 0, async (running) => {
+      await running.pause();
+      return wakeUps(running).finally(async () => streams.set(player, await openStreams()));
+    });
+  yield { measure: 'wake-ups when long paused', unit: '/s', ...(await ofEach(1, paused)), goal: { most: 0.2 } };
+  const held = await ofEach(1, async (player) => streams.get(player)!);
+  yield { measure: 'sound streams held then', unit: '', ...held, goal: { most: 0 } };
+  const empty = await lytte();
+  yield { measure: 'wake-ups when empty', unit: '/s', lytte: await wakeUps(empty), goal: { most: 0.2 } };
+  await empty.end();
+}
+
+async function* ctl({ book }: Books): AsyncGenerator<Row> {
+  const running = await lytte();
+  await running.send(`load ${book}`);
+  const { node, ...own } = await medians(41, {
+    node: () => timed([NODE, '-e', '0'], env),
+    lytte: () => timed([NODE, join(packageRoot, 'dist/lytte-ctl.cjs'), '--socket', LYTTE_SOCKET, 'status'], env),
+  });
+  await running.end();
+  yield { measure: '`lytte-ctl status`', unit: 'ms', ...own, against: ['`node -e 0`', node], goal: { ratio: 1.5 } };
+}
+
+async function* scan({ hundred, thousand }: Books): AsyncGenerator<Row> {
+  const firstLoad = async (path: string) => {
+    forgetBooks();
+    const running = await lytte();
+    await running.send('status');
+    const began = performance.now();
+    await running.send(`load ${path}`);
+    const took = performance.now() - began;
+    return running.end().then(() => took);
+  };
+  const { few, peer, ...own } = await medians(3, {
+    few: () => firstLoad(hundred),
+    lytte: () => firstLoad(thousand),
+    peer: () => timed(['gst-discoverer-1.0', ...readdirSync(thousand).map((name) => join(thousand, name))], env),
+  });
+  yield {
+    measure: 'first load of 1,000 MP3 files',
+    unit: 'ms',
+    ...own,
+    against: ['`gst-discoverer-1.0`', peer],
+    goal: { ratio: 1 },
+  };
+  yield { measure: 'the same', unit: 'ms', ...own, against: ['100 files', few], goal: { ratio: 12 } };
+}
+
+export const MEASURES = { start, seek, joins, bytes, long, memory, cpu, idle, ctl, scan };
