@@ -1,5 +1,5 @@
 # Counts results. A script that runs other counting scripts gets their counts too, and alone prints the sum.
-# shellcheck shell=bash
+# shellcheck shell=bash disable=SC2154
 
 if [[ ${LYTTE_TALLY:-} ]]; then
   outermost=false
@@ -22,6 +22,22 @@ step() {
   "${@:2}" && return
   say "FAILED: $1"
   (($(failures) > before)) || count 0 1
+}
+
+run_vitest() {
+  local report status=0
+  report=$(mktemp)
+  env -u LYTTE_TALLY "$root/node_modules/.bin/vitest" run --reporter=default --reporter=json --outputFile.json="$report" "$@" || status=$?
+  # A file that fails outside its tests (an import, a hook) counts as one failure.
+  # shellcheck disable=SC2046
+  [[ ! -s $report ]] || count $(node -p '
+    const report = JSON.parse(fs.readFileSync(process.argv[1]));
+    const failed = ({ status }) => status === "failed";
+    const broken = report.testResults.filter((file) => failed(file) && !file.assertionResults.some(failed));
+    [report.numPassedTests, report.numFailedTests + broken.length, report.numPendingTests + report.numTodoTests].join(" ")
+  ' "$report")
+  rm "$report"
+  return "$status"
 }
 
 # However the script ends, the last line is the sum and the status agrees with it.
