@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { statSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import { LytteError } from '../errors.ts';
+import { isSettled } from '../formats/finding/candidate.ts';
 import type { Candidate } from '../formats/shelf.ts';
 import { Unpacker } from '../formats/unpack.ts';
 import type { Library, Shelf } from '../playback/ports.ts';
@@ -43,13 +44,25 @@ export class StickLibrary implements Library {
     const build = `${script.size}-${script.mtimeMs}`;
     // The root's name may be a book's title. The rest of its path changes with the USB port.
     const seen = JSON.stringify([{ ...listing, root: basename(listing.root) }, extensions, allowRemote]);
-    const key = `${build} ${createHash('sha256').update(seen).digest('base64')}`;
+    const key = `${build} ${digest(seen)}`;
 
     const cached = cache.getJson<Candidate[]>(key);
     const candidates = cached ?? (await reader.run('find', undefined, signal));
     if (candidates.length === 0) throw new LytteError('no_book', `there is no book in ${path}`);
-    if (!cached) cache.setJson(key, candidates);
+    // A manifest that one bad contact hid must not stay hidden.
+    const settled = candidates.every(isSettled);
+    if (!cached && settled) cache.setJson(key, candidates);
     const site = { root: listing.root, reader, unpacker: new Unpacker(unpackFolder), cache, build };
-    return new StickShelf(path, candidates, key, site, this.store);
+    return new StickShelf(
+      path,
+      candidates,
+      settled ? key : `${key} ${digest(JSON.stringify(candidates))}`,
+      site,
+      this.store,
+    );
   }
+}
+
+function digest(text: string): string {
+  return createHash('sha256').update(text).digest('base64');
 }

@@ -1,6 +1,7 @@
-import { chmodSync, renameSync } from 'node:fs';
+import { chmodSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { isSettled } from '../../src/formats/finding/candidate.ts';
 import { sortByName } from '../../src/formats/finding/names.ts';
 import { findBooks, glimpse } from '../../src/formats/shelf.ts';
 import { listFiles } from '../../src/media/listing.ts';
@@ -230,6 +231,14 @@ describe('the shelf', () => {
     const listing = await listFiles(root);
     const glimpses = (await findBooks(listing, readOptions)).map((book) => glimpse(listing, book, readOptions));
     expect(await Promise.all(glimpses)).toEqual(before.map(([first]) => first));
+  });
+
+  it('is unsettled while a manifest cannot be read, but not for one that is wrong', async () => {
+    const root = stick({ ...audio('1.mp3'), 'audiobook.json': '{' });
+    const listing = await listFiles(root);
+    expect((await findBooks(listing, readOptions)).map(isSettled)).toEqual([true]);
+    rmSync(join(root, 'audiobook.json'));
+    expect((await findBooks(listing, readOptions)).map(isSettled)).toEqual([false]);
   });
 
   it('reports progress for each file', async () => {

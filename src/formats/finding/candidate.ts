@@ -26,3 +26,8 @@ export function newCandidate(kind: Candidate['kind'], path: string, details: Par
 export function faulty(path: string, message: string): Candidate {
   return newCandidate('faulty', path, { problems: [{ href: path, message }] });
 }
+
+/** False where a file couldn't be read, so that the same listing may give other books next time. */
+export function isSettled({ problems, warnings }: Candidate): boolean {
+  return ![...problems, ...warnings].some(({ message }) => /can't be read|no permission/.test(message));
+}
