@@ -44,6 +44,8 @@ export class Home {
   readonly socket: string;
   readonly store: string;
   readonly env: NodeJS.ProcessEnv;
+  /** The supervisor to start. */
+  script = LYTTE;
   private starts = 0;
 
   constructor(readonly folder = scratchFolder()) {
@@ -92,7 +94,7 @@ export class Home {
     const caps = `audio/x-raw,format=S16LE,channels=1,rate=${EAR_RATE}`;
     const sink = `audioconvert dithering=none ! ${caps} ! filesink buffer-mode=unbuffered location=${recording}`;
     const own = words.includes('--sink') || words.includes('--record') ? [] : ['--sink', sink];
-    return new Supervisor(this, [...wrapper, 'node', LYTTE, ...own, ...words], recording);
+    return new Supervisor(this, [...wrapper, 'node', this.script, ...own, ...words], recording);
   }
 
   /** Resolves once it answers, and has loaded any path among the words. */

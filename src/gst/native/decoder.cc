@@ -122,12 +122,15 @@ void Decoder::Connect(Pipeline& pipeline) {
 // Lets the elements read the source's headers, then seeks. False: cancelled meanwhile.
 bool Decoder::Preroll(Pipeline& pipeline) {
   pipeline.SetState(GST_STATE_PAUSED);
+  // Stopping decodebin while it plugs a demuxer can restart the source, so even a cancelled one gets time to finish.
+  int graces = 100;
   while (gst_element_get_state(pipeline.get(), nullptr, nullptr, 100 * GST_MSECOND) == GST_STATE_CHANGE_ASYNC) {
     pipeline.ThrowOnError();
     std::lock_guard lock(mutex_);
-    if (done_) return false;
+    if (done_ && --graces == 0) return false;
   }
   pipeline.ThrowOnError();
+  if (std::lock_guard lock(mutex_); done_) return false;
   gint64 duration = -1;
   if (gst_element_query_duration(pipeline.get(), GST_FORMAT_TIME, &duration) && duration > 0) {
     std::lock_guard lock(mutex_);
