@@ -3,6 +3,7 @@ import { copyFileSync, existsSync, readdirSync, renameSync, rmSync, statSync } f
 import { join } from 'node:path';
 import { expect, onTestFailed } from 'vitest';
 import type { Status } from '../../../src/playback/status.ts';
+import type { Ear } from './ear.ts';
 import { eventually, Guest, guestImage, type Hardware, onHost } from './guest.ts';
 import { digestOf } from './sticks.ts';
 
@@ -65,6 +66,38 @@ export function reaches(guest: Guest, wanted: object): Promise<Status> {
   });
 }
 
+/** A config with no speech and no seek-back, so that what is heard first is the stored place. */
+export const exactConfig = (playback = ''): string => `
+  [playback]
+  ${playback}
+  [navigation]
+  load_seek_back = "0s"
+  [navigation.seek_back_levels]
+  [voice]
+  enabled = false`;
+
+/** The ear, the recording's missing end and the card's buffer together are good to half a second. */
+export function expectNear(seconds: number | null | undefined, wanted: number): void {
+  expect(seconds).toBeCloseTo(wanted, 0);
+}
+
+/** Plays the loaded book until it is heard, and gives the time code that was heard first. */
+export async function playAndHear(guest: Guest): Promise<number> {
+  guest.ear.forget();
+  await act(guest, 'play');
+  return firstHeard(guest.ear);
+}
+
+/** Waits for a second of a book, and gives the time code that was heard first. */
+export async function firstHeard(ear: Ear): Promise<number> {
+  await ear.hears();
+  return ear.stretches()[0].bookFrom;
+}
+
+/** What lytte and its stick units have logged since the guest started. */
+export const logOf = (guest: Guest): Promise<string> =>
+  guest.run('journalctl --sync; journalctl -q -o cat -t lytte -t lytte-media');
+
 /** Replaces the config, and restarts the supervisor. */
 export async function configure(guest: Guest, toml: string): Promise<void> {
   await guest.write('/etc/lytte/config.toml', toml);
@@ -74,7 +107,9 @@ export async function configure(guest: Guest, toml: string): Promise<void> {
 /** Pulls every stick, and waits until no mount, folder, unit or process of one is left. */
 export async function pullAll(guest: Guest): Promise<void> {
   await guest.pull();
-  const leftovers = `ls /sys/block | grep ^sd || true
+  // The full check is costly, and would slow down what it waits for.
+  await guest.run('for _ in {1..100}; do compgen -G "/run/lytte-media/*" || break; sleep 0.3; done');
+  const leftovers = `lsblk --nodeps --noheadings --output NAME,LABEL | grep ^sd | grep -v guest-root || true
     udevadm settle
     grep /run/lytte-media/ /proc/1/mountinfo /proc/$(systemctl show -P MainPID lytte)/mountinfo || true
     ls /run/lytte-media 2>/dev/null || true
@@ -86,5 +121,11 @@ export async function pullAll(guest: Guest): Promise<void> {
 
 /** Call in `beforeEach`: a test that fails then shows the end of the guest's journal. */
 export function showJournalOnFailure(guest: Guest): void {
-  onTestFailed(async () => console.error(await guest.run('journalctl -n 60 -o short-monotonic').catch(String)));
+  onTestFailed(async () =>
+    console.error(
+      await guest
+        .run('journalctl -o short-monotonic | grep -iE "lytte|usb .*(new|disconnect)" | tail -n 40')
+        .catch(String),
+    ),
+  );
 }

@@ -4,11 +4,13 @@ import { hear, type Stretch } from '../../support/timecode.ts';
 
 const RATE = 24_000;
 const HEADER_BYTES = 44;
+/** QEMU holds back up to so many seconds of sound, which then open the next recording. */
+const LAG = 0.2;
 export const RECORDING = `out.frequency=${RATE},out.channels=1,out.format=s16`;
 
 /**
- * Listens to one of the guest's sound cards. QEMU's recording grows only while the guest has the card open, and lacks
- * up to 85 ms at its end. Everything here is about what came after the last `forget`.
+ * Listens to one of the guest's sound cards. QEMU's recording grows only while the guest has the card open.
+ * Everything here is about what came after the last `forget`.
  */
 export class Ear {
   private from = HEADER_BYTES;
@@ -28,7 +30,7 @@ export class Ear {
   }
 
   stretches(): Stretch[] {
-    return hear(this.samples(), RATE);
+    return hear(this.samples(), RATE).filter(({ heardTo }) => heardTo > LAG);
   }
 
   /** The book time heard last. */

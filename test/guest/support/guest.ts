@@ -20,7 +20,7 @@ export async function onHost(program: string, ...args: string[]): Promise<string
 
 /** Repeats a check until it stops throwing. The patience is for an emulated machine on a busy host. */
 export const eventually = <T>(check: () => T | Promise<T>): Promise<T> =>
-  vi.waitFor(check, { timeout: 240_000, interval: 250 });
+  vi.waitFor(check, { timeout: 240_000, interval: 500 });
 
 export const guestImage = (): Promise<string> => onHost('test/guest/support/make-image');
 
@@ -33,6 +33,8 @@ export interface Outcome {
 export interface Hardware {
   /** False leaves out the built-in sound card. */
   soundCard?: boolean;
+  /** The system's own disk is on the USB bus. */
+  bootFromUsb?: boolean;
   /** More QEMU arguments. */
   qemu?: string[];
 }
@@ -64,7 +66,7 @@ export class Guest {
   }
 
   /** Resolves once commands can be run, which may be before lytte is up. Sticks that were left in are still in. */
-  async powerOn({ soundCard = true, qemu = [] }: Hardware = {}): Promise<void> {
+  async powerOn({ soundCard = true, bootFromUsb, qemu = [] }: Hardware = {}): Promise<void> {
     const image = await guestImage();
     const [agent, monitor] = ['agent', 'qmp'].map((name) => this.listen(name));
     const args = [
@@ -72,15 +74,18 @@ export class Guest {
       // Time in the guest follows its instructions, so a busy host slows it down but can't make its sound stutter.
       '-accel tcg -icount shift=0',
       `-kernel ${image}/kernel -initrd ${image}/initrd -serial file:console.log`,
-      '-drive file=disk.qcow2,if=virtio',
       '-virtfs local,path=share,mount_tag=share,security_model=none',
       '-chardev socket,id=qmp,path=qmp -mon qmp,mode=control',
       '-chardev socket,id=agent,path=agent -device virtio-serial -device virtserialport,chardev=agent,name=agent',
       '-device qemu-xhci,p2=8,p3=8',
+      `-drive file=disk.qcow2,if=none,id=system -device ${bootFromUsb ? 'usb-storage' : 'virtio-blk'},drive=system`,
       `-audiodev wav,id=built-in,path=built-in.wav,${RECORDING} -audiodev wav,id=usb,path=usb.wav,${RECORDING}`,
       ...(soundCard ? ['-device intel-hda -device hda-output,audiodev=built-in,mixer=off'] : []),
     ].flatMap((words) => words.split(' '));
-    args.push('-append', 'root=LABEL=guest-root rw console=ttyS0 quiet panic=-1 mitigations=off cryptomgr.notests');
+    args.push(
+      '-append',
+      'root=LABEL=guest-root rw console=ttyS0 quiet panic=-1 mitigations=off cryptomgr.notests norandmaps',
+    );
     for (const [stick, id] of this.sticks) {
       args.push('-blockdev', JSON.stringify(medium(stick, id)), '-device', `usb-storage,id=${id},drive=${id}`);
     }

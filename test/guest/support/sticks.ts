@@ -66,7 +66,7 @@ export async function makeStick(guest: Guest, plan: StickPlan): Promise<string> 
 
   await format(volume, FORMATS[fileSystem].mkfs);
   await guest.run(`mount ${FORMATS[fileSystem].mount} -o loop /share/${name} /mnt; cd /mnt
-    ${book ? `cp -r '/share/${book.title}' .` : ''}
+    ${book ? `cp -r --preserve=timestamps '/share/${book.title}' .` : ''}
     ${prepare}
     cd /; sync -f /mnt`);
   // ntfs-3g still writes after umount has returned, until it lets go of the loop device.
