@@ -36,4 +36,16 @@ export const LYTTE_COMMANDS: CommandUsage[] = [
     summary: 'Write audiobook.json for a folder',
     options: [CONFIG, ['--force', 'Overwrite one that is there']],
   },
+  {
+    name: 'doctor',
+    synopsis: '[--sound]',
+    summary: "Check this machine's set-up, and give a cure for each failure",
+    options: [CONFIG, ['--sound', 'Also play a test sound']],
+  },
+  {
+    name: 'watch',
+    synopsis: '[--socket PATH]',
+    summary: 'Load the sticks that a desktop mounts into a running supervisor',
+    options: [CONFIG, ['--socket PATH', "Use this supervisor's socket"]],
+  },
 ];

@@ -62,7 +62,27 @@ class Prepare extends Configured {
   }
 }
 
-const NAMED = [Inspect, Prepare];
+class Doctor extends Configured {
+  static override paths = [['doctor']];
+  sound = Option.Boolean('--sound', false);
+
+  async execute(): Promise<number> {
+    return (await import('./doctor/doctor.ts')).doctor(this);
+  }
+}
+
+class Watch extends Configured {
+  static override paths = [['watch']];
+  socket = Option.String('--socket');
+
+  async execute(): Promise<number> {
+    const { socket_path } = (await this.loadConfig()).control;
+    const socket = this.socket ?? (process.env.LYTTE_SOCKET || socket_path) ?? undefined;
+    return (await import('./watch/watch.ts')).watch(socket);
+  }
+}
+
+const NAMED = [Inspect, Prepare, Doctor, Watch];
 
 runCommand('lytte', async () => {
   const words = process.argv.slice(2);

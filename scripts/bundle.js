@@ -17,6 +17,9 @@ const entryPoints = {
   wav: 'src/voice/wav.ts',
   inspect: 'cli/inspect.ts',
   prepare: 'cli/prepare.ts',
+  doctor: 'cli/doctor/doctor.ts',
+  watch: 'cli/watch/watch.ts',
+  'usb-monitor': 'cli/watch/usb-monitor.ts',
   tui: 'cli/tui/tui.ts',
 };
 

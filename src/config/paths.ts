@@ -2,7 +2,7 @@
 import { basename, join } from 'node:path';
 
 export const SYSTEM_SOCKET = '/run/lytte/control.sock';
-const SYSTEM_CONFIG = '/etc/lytte/config.toml';
+export const SYSTEM_CONFIG = '/etc/lytte/config.toml';
 
 const { env } = process;
 const isRoot = (): boolean => process.geteuid!() === 0;
