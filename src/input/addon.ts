@@ -26,7 +26,7 @@ interface InputCalls {
 
   /** Unlike `fs.watch` it is deaf to writes, of which /dev has no end. */
   openFolderWatch: () => number;
-  /** Makes `watch` readable when a file appears in the folder, or has its permissions changed. */
+  /** Makes `watch` readable when a file in the folder comes, goes or has its permissions changed. */
   watchFolder: (watch: number, path: string) => void;
 
   chipInfo: (chip: number) => ChipInfo;

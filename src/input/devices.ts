@@ -64,7 +64,7 @@ export function follow<T>(
 }
 
 /**
- * Calls `look` now, and whenever a file may have appeared in one of the folders or become readable. Calls never
+ * Calls `look` now, and whenever a file in one of the folders may have come, gone or become readable. Calls never
  * overlap. A folder may come and go if its parent is listed before it. Returns the undoing.
  */
 export function watchFolders(folders: string[], look: () => Promise<void>): () => void {

@@ -64,6 +64,7 @@ export class Pins {
       this.chip = chip;
       this.stopWaiting?.();
       if (this.missed) this.session.warn(`${chip.name} can be used now`);
+      if (this.missed) this.session.withdraw('no_buttons');
       this.missed = false;
       await Promise.all([this.listen(chip), this.light(chip)]);
     } catch (error) {

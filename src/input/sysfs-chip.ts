@@ -7,7 +7,7 @@ import { messageOf } from '../errors.ts';
 import { packageRoot } from '../package-root.ts';
 import type { ButtonWiring } from './addon.ts';
 import { type Chip, HEADER_LABELS, type PinListener } from './chip.ts';
-import { oncePermitted } from './devices.ts';
+import { oncePermitted, watchFolders } from './devices.ts';
 
 const FOLDER = '/sys/class/gpio';
 
@@ -57,6 +57,7 @@ export async function findSysfsChip(path: string | null, label: string | undefin
 
 class SysfsChip implements Chip {
   private readonly gpios: Gpio[] = [];
+  private stopWatching?: () => void;
   private closed = false;
 
   /** sysfs numbers the pins of all chips in one row, and this chip's start at `base`. */
@@ -68,6 +69,9 @@ class SysfsChip implements Chip {
   ) {}
 
   async listen(pins: number[], wiring: ButtonWiring, listener: PinListener): Promise<number[]> {
+    // Nothing in sysfs tells of a chip that goes, but its device file goes too.
+    const check = (): Promise<void> => access(join(FOLDER, `gpiochip${this.base}`)).catch(listener.lost);
+    this.stopWatching = watchFolders(['/dev'], check);
     const pressed = await Promise.all(
       pins.map((pin) => this.listenTo(pin, wiring, listener).catch((error) => listener.refused(pin, error))),
     );
@@ -91,6 +95,7 @@ class SysfsChip implements Chip {
 
   close(): void {
     this.closed = true;
+    this.stopWatching?.();
     for (const gpio of this.gpios.splice(0)) gpio.unexport();
   }
 

@@ -113,6 +113,13 @@ export class Session {
     this.changed();
   }
 
+  /** Takes a trouble of this kind out of the status, once its cause has gone. */
+  withdraw(code: string): void {
+    if (this.trouble?.code !== code) return;
+    this.trouble = null;
+    this.changed();
+  }
+
   /** Logs what needs no telling. `errors` lists it. */
   warn(message: string, code = 'warning'): void {
     this.errors.push({ time: new Date(this.parts.clock.wall()).toISOString(), code, message });

@@ -272,10 +272,9 @@ describe.each(['cdev', 'sysfs'])('pins through %s', (backend) => {
       await addChip(label, label);
       await holdsPins(backend, 1);
       await onPins('press 17', label);
-      await reaches(guest, { volume: 77 });
+      await reaches(guest, { volume: 77, trouble: null });
       await removeChip(label);
       await reaches(guest, { state: 'playing', trouble: { message: '/dev/gpiochip1 has gone' } });
-      await act(guest, 'play');
     }
     expect(await pid()).toBe(started);
   });

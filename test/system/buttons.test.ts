@@ -19,7 +19,7 @@ import { native } from '../../src/input/addon.ts';
 import { follow, openDevice, watchFolders } from '../../src/input/devices.ts';
 import { packageRoot } from '../../src/package-root.ts';
 import { expectNear, Home, PLAIN, scratchFolder, until } from '../support/supervisor.ts';
-import { makeTimecode } from '../support/timecode.ts';
+import { EAR_RATE, makeTimecode } from '../support/timecode.ts';
 
 async function makeBook(home: Home) {
   const file = join(home.folder, 'book.wav');
@@ -42,6 +42,13 @@ test.each([
   expect(await lytte.exited).toBe(0);
   expectNear(lytte.heard()[0].bookFrom, 0, 0.2);
   expect(lytte.log).toBe(`lytte: ${trouble!.message}\n`);
+});
+
+test('a missing chip is said aloud', async () => {
+  const lytte = await new Home().configure({ gpio: { chip_path: 'missing', mapping: { 1: 'play' } } }).start();
+  // Longer than the tone that stands in for speech.
+  await until(() => lytte.pcm().filter((sample) => Math.abs(sample) > 20).length > 0.8 * EAR_RATE);
+  expect((await lytte.send('status')).trouble?.code).toBe('no_buttons');
 });
 
 test('the code for pins and keys is loaded only where there is use for it, and onoff not even then', async () => {

@@ -93,7 +93,7 @@ Napi::Value OpenFolderWatch(Info info) {
 
 void WatchFolder(Info info) {
   const std::string path = info[1].As<Napi::String>();
-  Checked(info, inotify_add_watch(IntAt(info, 0), path.c_str(), IN_CREATE | IN_MOVED_TO | IN_ATTRIB));
+  Checked(info, inotify_add_watch(IntAt(info, 0), path.c_str(), IN_CREATE | IN_DELETE | IN_MOVED_TO | IN_ATTRIB));
 }
 
 Napi::Value ChipInfo(Info info) {
