@@ -22,7 +22,7 @@ function die(message) {
   process.exit(1);
 }
 
-/** Its output goes to standard error, since that of `npm pack` is the file's name. */
+/** Its output goes to standard error, so that `npm pack --silent` prints only the file's name. */
 function run(program, ...words) {
   const { status, error } = spawnSync(program, words, { cwd: root, stdio: ['ignore', 2, 2] });
   if (status !== 0) die(`${program} ${words[0]} failed${error ? `: ${error.message}` : ''}`);
