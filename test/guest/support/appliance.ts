@@ -1,5 +1,5 @@
 // A guest with the lytte package installed, and ways to talk to the supervisor in it.
-import { copyFileSync, existsSync, readdirSync, renameSync, rmSync, statSync } from 'node:fs';
+import { copyFileSync, existsSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFailed } from 'vitest';
 import type { Status } from '../../../src/playback/status.ts';
@@ -35,7 +35,9 @@ async function installedDisk(): Promise<string> {
     await reaches(guest, { state: 'empty' });
     await guest.shutDown();
     copyFileSync(guest.disk, `${disk}.${process.pid}`);
-    renameSync(`${disk}.${process.pid}`, disk);
+    // If another run was quicker, its disk stays: guests may be standing on it.
+    await onHost('ln', `${disk}.${process.pid}`, disk).catch(() => statSync(disk));
+    rmSync(`${disk}.${process.pid}`);
   } finally {
     await guest.discard();
   }

@@ -103,6 +103,8 @@ export class Guest {
       const log = readFileSync(join(this.folder, 'console.log'), { encoding: 'utf8', flag: 'a+' });
       throw new Error(`the guest did not start: ${error.message}\n${log}`);
     });
+    // The sound card's driver may still be loading.
+    await this.run('udevadm settle');
     this.ear.forget();
     this.usbEar.forget();
   }
