@@ -8,6 +8,7 @@ import { addon } from '../src/gst/addon.ts';
 import { outputsFor, recordingSink } from '../src/gst/outputs.ts';
 import type { LoadOptions } from '../src/playback/controls.ts';
 import { startSupervisor, type Supervisor } from '../src/supervisor.ts';
+import { keepSmall } from '../src/system/memory.ts';
 import { notifyReady } from '../src/system/systemd.ts';
 import { complain } from './report.ts';
 
@@ -69,6 +70,7 @@ export async function supervise(options: SuperviseOptions): Promise<number> {
   process.on('unhandledRejection', (error) =>
     supervisor.session.warn(`internal error: ${messageOf(error)}`, 'internal'),
   );
+  supervisor.session.watch(keepSmall());
   notifyReady();
 
   loadFirst(supervisor, options, { at, play: options.play || undefined }).catch((error: unknown) => {

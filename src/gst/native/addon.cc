@@ -1,4 +1,5 @@
 // The JavaScript face of the engine. ../addon.ts has its types and contracts.
+#include <malloc.h>
 #include <napi.h>
 #include <sys/socket.h>
 #include <sys/un.h>
@@ -185,7 +186,17 @@ Napi::Value SendDatagram(Info info) {
   return Napi::Boolean::New(info.Env(), sent);
 }
 
+void TrimMemory(Info) {
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
+}
+
 Napi::Object Export(Napi::Env env, Napi::Object exports) {
+#ifdef __GLIBC__
+  // Every decoder is a thread or two, and each would leave an arena of its own behind.
+  mallopt(M_ARENA_MAX, 1);
+#endif
   using D = DecoderObject;
   exports["Decoder"] = D::DefineClass(env, "Decoder", {
       D::InstanceMethod<&D::Feed>("feed"),
@@ -208,6 +219,7 @@ Napi::Object Export(Napi::Env env, Napi::Object exports) {
   exports["init"] = Napi::Function::New(env, Init);
   exports["hasElement"] = Napi::Function::New(env, HasElement);
   exports["checkOutput"] = Napi::Function::New(env, CheckOutput);
+  exports["trimMemory"] = Napi::Function::New(env, TrimMemory);
   exports["sendDatagram"] = Napi::Function::New(env, SendDatagram);
   exports["inputCalls"] = Napi::Function::New(env, InputCalls);
   return exports;
