@@ -49,8 +49,8 @@ async function checkOutput(
   if (sink !== null) await check(names.sink, outputsFor({ filter: null, sink })[0]!);
 }
 
-/** Resolves to the exit status. */
-export async function supervise(options: SuperviseOptions): Promise<number> {
+/** Rejects if it can't start. Otherwise it ends the process. */
+export async function supervise(options: SuperviseOptions): Promise<never> {
   const at = options.at === undefined ? undefined : parseTarget(options.at);
   // GStreamer reads its registry on another thread while the config and the store are opened.
   void addon().init();
@@ -71,18 +71,20 @@ export async function supervise(options: SuperviseOptions): Promise<number> {
     supervisor.session.warn(`internal error: ${messageOf(error)}`, 'internal'),
   );
   supervisor.session.watch(keepSmall());
-  notifyReady();
 
   loadFirst(supervisor, options, { at, play: options.play || undefined }).catch((error: unknown) => {
     if (codeOf(error) === 'cancelled') return;
     log(messageOf(error));
     exit(1);
   });
+  // Only now, so that a client's first `play` finds the load under way.
+  supervisor.serve();
+  notifyReady();
 
   const status = await exited;
-  setTimeout(() => process.kill(process.pid, 'SIGKILL'), EXIT_MILLISECONDS).unref();
+  setTimeout(() => addon().exit(status), EXIT_MILLISECONDS);
   await supervisor.stop();
-  return status;
+  return addon().exit(status);
 }
 
 /** Only a PATH that was asked for by name is reason to exit. */

@@ -26,6 +26,8 @@ export interface SupervisorOptions {
 export interface Supervisor {
   session: Session;
   lastPath: string | null;
+  /** Starts answering on the socket. Clients that came earlier have waited. */
+  serve(): void;
   /** Saves first of all. */
   stop(): Promise<void>;
 }
@@ -54,7 +56,6 @@ export async function startSupervisor(options: SupervisorOptions): Promise<Super
     log,
     quit: () => exit(0),
   });
-  server.serve(session);
 
   if (control.pipe_path !== null) await (await import('./control/pipe.ts')).readPipe(control.pipe_path, session);
   if (playback.mpd_socket_path !== null) {
@@ -76,6 +77,7 @@ export async function startSupervisor(options: SupervisorOptions): Promise<Super
   return {
     session,
     lastPath: store.lastPath(),
+    serve: () => server.serve(session),
     async stop() {
       notifyStopping();
       await session.close();

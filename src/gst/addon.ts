@@ -85,6 +85,8 @@ export interface Addon {
   hasElement(name: string): boolean;
   /** Rejects if the description is wrong or, with `open`, if its device can't be opened. */
   checkOutput(description: string, open: boolean): Promise<void>;
+  /** At once. `process.exit` would wait for a read that a dying stick never answers. */
+  exit(status: number): never;
   /** Gives what malloc holds unused back to the system. */
   trimMemory(): void;
   /** To a Unix datagram socket, which Node has no way to reach. False if it wasn't sent. */

@@ -3,10 +3,10 @@ import type { Player, PlayerEvent, Programme } from '../playback/ports.ts';
 import type { Place } from '../publication/publication.ts';
 import { addon, type EngineEvent, type NativeEngine } from './addon.ts';
 import { type OutputChoice, outputsFor } from './outputs.ts';
-import { readError, Run } from './run.ts';
+import { readError, Run, STALL_SECONDS, stallError } from './run.ts';
 
 /** Seconds without progress before giving up. Opening may have to index or inflate a long file first. */
-const PATIENCE = { device: 6, reading: 15, opening: 120, silence: 2 };
+const PATIENCE = { device: 6, reading: STALL_SECONDS, opening: 120, silence: 2 };
 const WATCH_SECONDS = 3;
 
 export interface PlayerSettings extends OutputChoice {
@@ -145,12 +145,13 @@ export class GstPlayer implements Player {
       const now = JSON.stringify(place);
       still = now === last ? still + WATCH_SECONDS : 0;
       last = now;
-      const cause = !this.engine.starved() ? 'device' : run.opening ? 'opening' : 'reading';
+      const starved = this.engine.starved();
+      const cause = run.opening && (starved || !place) ? 'opening' : starved ? 'reading' : 'device';
       if (still < PATIENCE[cause]) return;
       const { listener } = this.playing!;
       this.cut();
       if (cause === 'device') this.engine.interrupt();
-      const error = cause === 'device' ? deviceError('it stopped taking sound') : readError('it has stopped answering');
+      const error = cause === 'device' ? deviceError('it stopped taking sound') : stallError();
       listener({ type: 'failed', place, error });
     }, WATCH_SECONDS * 1000);
   }

@@ -6,6 +6,8 @@ import type { NativeDecoder, NativeEngine, RunPosition } from './addon.ts';
 /** Decoders are opened until this much sound waits behind the one that is heard. */
 const SECONDS_AHEAD = 2;
 const MOST_AHEAD = 8;
+/** How long a stick may take over one read. */
+export const STALL_SECONDS = 12;
 
 /** What every `Decoding` that is given to the GStreamer player must be. */
 export interface GstDecoding extends Decoding {
@@ -84,4 +86,8 @@ export class Run {
 
 export function readError(reason: string): LytteError {
   return new LytteError('read_error', `can't be read: ${reason}`);
+}
+
+export function stallError(): LytteError {
+  return readError('it has stopped answering');
 }

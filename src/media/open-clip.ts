@@ -1,13 +1,30 @@
-import type { Audio, Feed } from '../formats/audio.ts';
+import type { Audio, Feed, FileWindow } from '../formats/audio.ts';
 import { planFeed } from '../formats/audio/feed.ts';
 import type { Mp3Index } from '../formats/audio/mp3-index.ts';
-import { openBytes } from '../formats/bytes.ts';
+import { type OpenBytes, openBytes } from '../formats/bytes.ts';
 import type { Unpacker } from '../formats/unpack.ts';
 import { addon } from '../gst/addon.ts';
 import { codecs } from '../gst/codecs.ts';
 import { openDecoder } from '../gst/decode.ts';
-import type { GstDecoding } from '../gst/run.ts';
+import { type GstDecoding, STALL_SECONDS, stallError } from '../gst/run.ts';
 import type { Clip, Resource } from '../publication/publication.ts';
+
+function inTime<T>(work: Promise<T>): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const timer = setTimeout(() => reject(stallError()), STALL_SECONDS * 1000);
+    void work.then(resolve, reject).finally(() => clearTimeout(timer));
+  });
+}
+
+/** A stick that stalls gives no error of its own. */
+async function openWatched(window: FileWindow): Promise<OpenBytes> {
+  const opening = openBytes(window);
+  const bytes = await inTime(opening).catch((error: unknown) => {
+    opening.then((late) => late.close()).catch(() => undefined);
+    throw error;
+  });
+  return { ...bytes, read: (offset, length) => inTime(bytes.read(offset, length)) };
+}
 
 /** Starts decoding a part of a resource that can be played. */
 export async function openClip(
@@ -25,7 +42,7 @@ export async function openClip(
     return { decoder, seconds, close: () => decoder.close() };
   }
   const [window] = await Promise.all([unpacker.window(root, source, signal), addon().init()]);
-  const bytes = await openBytes(window);
+  const bytes = await openWatched(window);
   const release = (): void => void bytes.close().catch(() => undefined);
   try {
     const feed = await planFeed({ encoding, duration: duration!, estimated }, bytes, from, index, codecs);

@@ -131,6 +131,21 @@ test('a stick that is gone when play resumes leaves the stored place', async () 
   expect((await lytte.load(`${book}-away`)).position).toBe(33);
 });
 
+test('while a stick stalls the socket answers, then the trouble is told, and the place holds', async () => {
+  const { home, book } = await homeWithBook();
+  const lytte = await home.start(['--at', '39', book]);
+  // Opening a pipe that nobody writes to never returns.
+  rmSync(join(book, '3.mp3'));
+  execFileSync('mkfifo', [join(book, '3.mp3')]);
+  await lytte.send('play');
+  await lytte.until(({ position }) => position! > 39.95);
+  expect(await lytte.send('volume 70')).toMatchObject({ state: 'playing', volume: 70 });
+  const status = await lytte.until(({ state }) => state === 'paused');
+  expect(status).toMatchObject({ position: 40, trouble: { message: "3.mp3 can't be read: it has stopped answering" } });
+  await lytte.send('quit');
+  expect(await lytte.exited).toBe(0);
+});
+
 test('with a damaged store it plays, says so and keeps the file', async () => {
   const { home, book } = await homeWithBook();
   await (await home.start([book])).kill('SIGTERM');

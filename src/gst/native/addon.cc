@@ -5,6 +5,7 @@
 #include <sys/un.h>
 #include <unistd.h>
 
+#include <cstdio>
 #include <cstring>
 
 #include "../../input/native/input.h"
@@ -186,6 +187,11 @@ Napi::Value SendDatagram(Info info) {
   return Napi::Boolean::New(info.Env(), sent);
 }
 
+void Exit(Info info) {
+  fflush(nullptr);
+  _exit(info[0].As<Napi::Number>());
+}
+
 void TrimMemory(Info) {
 #ifdef __GLIBC__
   malloc_trim(0);
@@ -219,6 +225,7 @@ Napi::Object Export(Napi::Env env, Napi::Object exports) {
   exports["init"] = Napi::Function::New(env, Init);
   exports["hasElement"] = Napi::Function::New(env, HasElement);
   exports["checkOutput"] = Napi::Function::New(env, CheckOutput);
+  exports["exit"] = Napi::Function::New(env, Exit);
   exports["trimMemory"] = Napi::Function::New(env, TrimMemory);
   exports["sendDatagram"] = Napi::Function::New(env, SendDatagram);
   exports["inputCalls"] = Napi::Function::New(env, InputCalls);
