@@ -1,6 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import type { Audio, Book } from '../formats/audio.ts';
+import type { Book } from '../formats/audio.ts';
 import type { Mp3Index } from '../formats/audio/mp3-index.ts';
+import { cachedIndex, cacheIndex } from './index-cache.ts';
 import type { Site } from './site.ts';
 
 /** Counting the frames of this much on the way to a seek is quicker than asking for an index. */
@@ -10,6 +11,9 @@ const START_MILLISECONDS = 1500;
 /** Unhurried, it rests twice as long as it reads, so that it takes at most a third of a slow stick's time. */
 const REST = { share: 2, longestMilliseconds: 500 };
 
+/** An unfinished index is cached whenever it has grown by this factor, which bounds what is written. */
+const GROWTH_BETWEEN_SAVES = 1.25;
+
 interface Waiter {
   resource: number;
   seconds: number;
@@ -17,33 +21,13 @@ interface Waiter {
   reject(error: unknown): void;
 }
 
-function keyOf({ build }: Site, { fingerprint }: Audio): string {
-  return `${build} index ${fingerprint}`;
-}
-
-/** A complete index is cached as its points, then the duration. */
-function cachedIndex(site: Site, audio: Audio): Mp3Index | null {
-  const bytes = site.cache.get(keyOf(site, audio));
-  if (!bytes || bytes.length % 16 !== 8) return null;
-  const numbers = new Float64Array(Uint8Array.from(bytes).buffer);
-  return { points: numbers.subarray(0, -1), covered: numbers.at(-1)!, complete: true };
-}
-
-/** Puts in the true duration wherever a guess has been corrected before. */
-export function withKnownDurations(book: Book, site: Site): Book {
-  const resources = book.resources.map((resource) => {
-    const index = resource.estimated && resource.audio ? cachedIndex(site, resource.audio) : null;
-    return index ? { ...resource, duration: index.covered, estimated: false } : resource;
-  });
-  return { ...book, resources };
-}
-
 /** Indexes a book's MP3 files: at once where something waits, else slowly in the background. */
 export class Indexer {
   /** The resource that is being heard, which is indexed first. */
   focus = 0;
 
-  private readonly growing = new Map<number, Mp3Index>();
+  /** What the cache doesn't have yet, and how many seconds of it the cache does have. */
+  private readonly growing = new Map<number, { index: Mp3Index; saved: number }>();
   /** Guessed durations first. */
   private readonly left: Set<number>;
   private waiters: Waiter[] = [];
@@ -67,6 +51,7 @@ export class Indexer {
     signal.addEventListener('abort', () => {
       clearTimeout(this.timer);
       this.rest.abort();
+      for (const [resource, { index }] of this.growing) cacheIndex(site, book.resources[resource]!.audio!, index);
       this.release(() => true, signal.reason);
     });
   }
@@ -96,15 +81,17 @@ export class Indexer {
   }
 
   private known(resource: number): Mp3Index | null {
-    return this.growing.get(resource) ?? cachedIndex(this.site, this.book.resources[resource]!.audio!);
+    return this.growing.get(resource)?.index ?? cachedIndex(this.site, this.book.resources[resource]!.audio!);
   }
 
   private next(): number | undefined {
     if (this.waiters.length > 0) return this.waiters.at(-1)!.resource;
     for (const resource of [this.focus, ...this.left]) {
       if (!this.left.has(resource)) continue;
-      const { audio, estimated } = this.book.resources[resource]!;
-      if (estimated || !this.site.cache.has(keyOf(this.site, audio!))) return resource;
+      const index = this.known(resource);
+      if (!index?.complete) return resource;
+      // A copy of the same audio may have been indexed.
+      this.onComplete(resource, index.covered);
       this.left.delete(resource);
     }
   }
@@ -132,13 +119,13 @@ export class Indexer {
     const audio = this.book.resources[resource]!.audio!;
     if (audio.source.kind === 'remote') throw new Error('remote audio takes no index');
     const window = await site.unpacker.window(site.root, audio.source, signal);
-    const index = await site.reader.run('index', { window, audio }, signal);
-    // A reader that was ended in the meantime starts again from the top.
-    if (index.complete || index.covered > (this.growing.get(resource)?.covered ?? -1))
-      this.growing.set(resource, index);
+    const begun = this.known(resource);
+    const index = await site.reader.run('index', { window, encoding: audio.encoding, begun }, signal);
+    const saved = this.growing.get(resource)?.saved ?? begun?.covered ?? 0;
+    const isDue = index.complete || index.covered >= saved * GROWTH_BETWEEN_SAVES;
+    if (isDue && cacheIndex(site, audio, index)) this.growing.delete(resource);
+    else this.growing.set(resource, { index, saved });
     if (index.complete) {
-      site.cache.set(keyOf(site, audio), Buffer.from(Float64Array.from([...index.points, index.covered]).buffer));
-      if (site.cache.has(keyOf(site, audio))) this.growing.delete(resource);
       this.left.delete(resource);
       this.onComplete(resource, index.covered);
     }

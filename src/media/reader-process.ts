@@ -1,9 +1,10 @@
 /** The child process that parses a stick's files, so that a bad one can't hang the supervisor or leave it large. */
 import { constants, getPriority, setPriority } from 'node:os';
 import { codeOf, messageOf } from '../errors.ts';
-import type { Audio, Book, FileWindow } from '../formats/audio.ts';
+import type { Book, FileWindow } from '../formats/audio.ts';
+import type { Encoding } from '../formats/audio/encoding.ts';
 import { indexMp3, type Mp3Index } from '../formats/audio/mp3-index.ts';
-import { openBytes } from '../formats/bytes.ts';
+import { withBytes } from '../formats/bytes.ts';
 import { type Candidate, findBooks, glimpse, readBook, type ReadOptions } from '../formats/shelf.ts';
 import { Unpacker } from '../formats/unpack.ts';
 import { codecs } from '../gst/codecs.ts';
@@ -18,6 +19,12 @@ export interface Setup {
   unhurried?: true;
 }
 
+interface IndexJob {
+  window: FileWindow;
+  encoding: Encoding;
+  begun: Mp3Index | null;
+}
+
 export type Request = { setup: Setup } | { id: number; job: keyof Jobs; input: unknown };
 export type Answer = { id: number; output?: unknown; error?: { code: string; message: string } } | 'alive';
 
@@ -27,7 +34,6 @@ let listing: Listing;
 let options: ReadOptions;
 let unpacker: Unpacker;
 let aliveAt = 0;
-const indexing = new Map<string, AsyncGenerator<Mp3Index, void>>();
 
 function answer(message: Answer): void {
   process.send!(message);
@@ -37,15 +43,6 @@ function onProgress(): void {
   if (performance.now() - aliveAt < ALIVE_MILLISECONDS) return;
   aliveAt = performance.now();
   answer('alive');
-}
-
-async function* indexOf(window: FileWindow, audio: Audio): AsyncGenerator<Mp3Index, void> {
-  const bytes = await openBytes(window);
-  try {
-    yield* indexMp3(bytes, audio.encoding);
-  } finally {
-    await bytes.close();
-  }
 }
 
 const jobs = {
@@ -65,14 +62,8 @@ const jobs = {
   peaks: (job: PeaksJob): Promise<Float32Array> => measurePeaks(job, { root: listing.root, unpacker }),
 
   /** Takes the file's index one step further. The caller sets the pace. */
-  async index({ window, audio }: { window: FileWindow; audio: Audio }): Promise<Mp3Index> {
-    const steps = indexing.get(audio.fingerprint) ?? indexOf(window, audio);
-    indexing.delete(audio.fingerprint);
-    const index = (await steps.next()).value!;
-    if (index.complete) await steps.return();
-    else indexing.set(audio.fingerprint, steps);
-    return index;
-  },
+  index: ({ window, encoding, begun }: IndexJob): Promise<Mp3Index> =>
+    withBytes(window, async (bytes) => (await indexMp3(bytes, encoding, begun).next()).value!),
 };
 
 export type Jobs = typeof jobs;

@@ -1,7 +1,7 @@
 import type { Book } from '../formats/audio.ts';
 import type { Candidate } from '../formats/shelf.ts';
 import type { OpenBook, Shelf, Store } from '../playback/ports.ts';
-import { withKnownDurations } from './indexer.ts';
+import { withKnownDurations } from './index-cache.ts';
 import { StickBook } from './open-book.ts';
 import { type CachedBook, stillHolds, withProofs } from './proof.ts';
 import type { Site } from './site.ts';

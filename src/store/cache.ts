@@ -15,10 +15,6 @@ export class Cache {
     return this.keeper.read((connection) => connection.get<{ value: Buffer }>(sql, key))?.value ?? null;
   }
 
-  has(key: string): boolean {
-    return this.keeper.read((connection) => connection.get('SELECT 1 FROM cache WHERE key = ?', key)) !== undefined;
-  }
-
   getJson<T>(key: string): T | null {
     try {
       return JSON.parse(this.get(key)?.toString() ?? 'null') as T | null;
@@ -27,9 +23,10 @@ export class Cache {
     }
   }
 
-  set(key: string, value: Buffer): void {
+  /** False if the disk didn't take it. */
+  set(key: string, value: Buffer): boolean {
     this.addedBytes += value.length;
-    this.keeper.writeLoosely((connection) => {
+    return this.keeper.writeLoosely((connection) => {
       connection.run('REPLACE INTO cache (key, value) VALUES (?, ?)', key, value);
       if (this.addedBytes < BYTES_BETWEEN_TRIMS) return;
       this.addedBytes = 0;

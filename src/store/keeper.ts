@@ -60,15 +60,17 @@ export class Keeper {
     return this.read((connection) => connection.db.transaction(change).immediate(connection));
   }
 
-  /** For what can be worked out again: not synced, and dropped if the disk won't take it. */
-  writeLoosely(change: (connection: Connection) => void): void {
-    if (this.trouble) return;
-    this.read((connection) => {
+  /** For what can be worked out again: not synced, and dropped, giving false, if the disk won't take it. */
+  writeLoosely(change: (connection: Connection) => void): boolean {
+    if (this.trouble) return false;
+    return this.read((connection) => {
       connection.db.pragma('synchronous = NORMAL');
       try {
         connection.db.transaction(change).immediate(connection);
+        return true;
       } catch (error) {
         if (isDamage(error) || !isDiskFailure(error)) throw error;
+        return false;
       } finally {
         connection.db.pragma('synchronous = FULL');
       }

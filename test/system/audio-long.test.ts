@@ -1,9 +1,14 @@
+import { readFileSync, rmSync } from 'node:fs';
 import { stat } from 'node:fs/promises';
+import { dirname } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { needsIndex } from '../../src/formats/audio/feed.ts';
-import { workshop } from '../support/audio-files.ts';
+import { indexMp3 } from '../../src/formats/audio/mp3-index.ts';
+import { withBytes } from '../../src/formats/bytes.ts';
+import { windowOf, workshop } from '../support/audio-files.ts';
 import { completeIndex, decoded, landing, read } from '../support/decoded.ts';
 import { M4B_PERIOD, makeLongMp3, makeM4b, UNDECLARED_MP3_DELAY } from '../support/long-audio.ts';
+import { expectNear, Home } from '../support/supervisor.ts';
 
 const { path, encode } = workshop();
 
@@ -35,6 +40,48 @@ describe('a VBR MP3 of two hours', () => {
       const heard = await landing(withoutHeader, from, { reading, index });
       expect(Math.abs(heard + UNDECLARED_MP3_DELAY - from)).toBeLessThan(0.02);
     }
+  });
+
+  it('is heard at the target of a jump that comes before the index, and is indexed only once', async () => {
+    const home = new Home();
+    for (const [file, delay] of [
+      [withHeader, 0],
+      [withoutHeader, UNDECLARED_MP3_DELAY],
+    ] as const) {
+      rmSync(dirname(home.store), { recursive: true, force: true });
+      const lytte = await home.start(['--play', file]);
+      for (const target of [5400.05, 1234.567, 7190.4]) {
+        const from = lytte.recorded();
+        await lytte.send(`navigate ${target}`);
+        await lytte.listen(1);
+        expectNear(lytte.heard(from).at(-1)!.bookFrom + delay, target, 0.02);
+      }
+      const { position } = await lytte.send('pause');
+      await lytte.until(({ duration }) => Math.abs(duration! - 7200) < 0.1);
+      await lytte.kill('SIGTERM');
+
+      const again = await home.start();
+      const bytesRead = () => Number(/rchar: (\d+)/.exec(readFileSync(`/proc/${again.process.pid}/io`, 'utf8'))![1]);
+      await again.load(file);
+      const before = bytesRead();
+      await again.send('play');
+      await again.listen(1);
+      expectNear(again.heard()[0].bookFrom + delay, position!, 0.02);
+      expect(bytesRead() - before).toBeLessThan(2e6);
+      await again.kill();
+    }
+  });
+
+  it('gives the same index when indexing is taken up again after every step', async () => {
+    const reading = await read(withHeader);
+    let index = null;
+    while (!index?.complete) {
+      index = await withBytes(
+        windowOf(withHeader),
+        async (bytes) => (await indexMp3(bytes, reading.encoding, index).next()).value,
+      );
+    }
+    expect(index).toEqual(await completeIndex(withHeader, reading));
   });
 
   it('lands right without an index too', async () => {

@@ -188,9 +188,9 @@ test('the cache drops its oldest entries, and no place', () => {
   const store = open();
   hear(store, audio('a'), 7);
   for (let i = 0; i < 10; i++) store.cache.set(`entry ${i}`, Buffer.alloc(4 << 20));
-  expect([store.cache.has('entry 0'), store.cache.has('entry 9'), offsetIn(store, audio('a'))]).toEqual([
-    false,
-    true,
-    7,
-  ]);
+  expect([
+    Boolean(store.cache.get('entry 0')),
+    Boolean(store.cache.get('entry 9')),
+    offsetIn(store, audio('a')),
+  ]).toEqual([false, true, 7]);
 });

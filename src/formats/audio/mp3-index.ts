@@ -8,30 +8,43 @@ export interface Mp3Index {
   /** Seconds indexed so far; the true duration once complete. */
   covered: number;
   complete: boolean;
+  /** How many come before the last point. */
+  frames: number;
 }
 
 const POINT_SPACING = 128 << 10;
 const BLOCK_BYTES = 256 << 10;
 const YIELD_SPACING = 2 << 20;
 
-/** Yields the index as it grows, and lastly the complete one. It reads only while it is being asked for the next. */
-export async function* indexMp3(bytes: Bytes, encoding: Encoding): AsyncGenerator<Mp3Index, void> {
+/**
+ * Yields the index as it grows, and lastly the complete one. It reads only while it is being asked for the next.
+ * Given an index that it yielded earlier, it goes on from there.
+ */
+export async function* indexMp3(
+  bytes: Bytes,
+  encoding: Encoding,
+  begun: Mp3Index | null = null,
+): AsyncGenerator<Mp3Index, void> {
   if (encoding.kind !== 'mp3') throw new Error(`${encoding.kind} audio takes no index`);
-  const points = [0, 0];
-  let [ticks, count, yieldedAt] = [0, 0, 0];
+  const points = [...(begun?.points ?? [0, 0])];
+  let [ticks, count, yieldedAt] = [points.at(-2)!, begun?.frames ?? 0, points.at(-1)!];
+  let counted = count;
   const index = (complete: boolean): Mp3Index => {
     const padding = !complete || count === encoding.frames ? encoding.padding : 0;
     const covered = Math.max(0, ticks / TICKS_A_SECOND - encoding.delay - padding);
-    return { points: Float64Array.from(points), covered, complete };
+    return { points: Float64Array.from(points), covered, complete, frames: counted };
   };
 
-  for await (const frames of walkFrames(bytes, encoding, encoding.start, BLOCK_BYTES)) {
+  for await (const frames of walkFrames(bytes, encoding, encoding.start + yieldedAt, BLOCK_BYTES)) {
     for (const frame of frames) {
       const offset = frame.offset - encoding.start;
-      if (offset - points.at(-1)! >= POINT_SPACING) points.push(ticks, offset);
+      if (offset - points.at(-1)! >= POINT_SPACING) {
+        points.push(ticks, offset);
+        counted = count;
+      }
       ticks += ticksOf(frame);
+      count++;
     }
-    count += frames.length;
     if (points.at(-1)! - yieldedAt >= YIELD_SPACING) {
       yieldedAt = points.at(-1)!;
       yield index(false);
