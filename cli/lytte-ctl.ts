@@ -2,7 +2,7 @@
 import { Cli, Command, Option } from 'clipanion';
 import { parseAction } from '../src/actions/line.ts';
 import { isActionName } from '../src/actions/table.ts';
-import { dispatch, usageError } from './arguments.ts';
+import { commandWords, dispatch, usageError } from './arguments.ts';
 import { perform } from './ctl/perform.ts';
 import { actionsIn, sortWords } from './ctl/words.ts';
 import { runCommand } from './report.ts';
@@ -28,7 +28,7 @@ class Control extends Command {
 }
 
 runCommand('lytte-ctl', async () => {
-  const { options, words } = sortWords(process.argv.slice(2));
+  const { options, words } = sortWords(commandWords());
   const [name] = words;
   if (options.includes('--version')) {
     process.stdout.write(`${LYTTE_VERSION}\n`);

@@ -2,7 +2,7 @@
 import { Cli, Command, Option } from 'clipanion';
 import { loadConfig } from '../src/config/load.ts';
 import { type Config, extensionsOf } from '../src/config/schema.ts';
-import { dispatch, usageError } from './arguments.ts';
+import { commandWords, dispatch, usageError } from './arguments.ts';
 import { complain, runCommand } from './report.ts';
 import { supervise } from './supervise.ts';
 
@@ -85,7 +85,7 @@ class Watch extends Configured {
 const NAMED = [Inspect, Prepare, Doctor, Watch];
 
 runCommand('lytte', async () => {
-  const words = process.argv.slice(2);
+  const words = commandWords();
   // A target such as -30s would be taken for an option.
   const at = words.indexOf('--at');
   if (at >= 0 && at + 1 < words.length) words.splice(at, 2, `--at=${words[at + 1]}`);

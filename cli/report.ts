@@ -1,12 +1,20 @@
 /** How both commands fail: one line, and an exit status. */
+import { fstatSync } from 'node:fs';
 import { USAGE_CODES } from '../src/actions/line.ts';
 import { codeOf, messageOf } from '../src/errors.ts';
 import { printable } from './text.ts';
 
 export const EXIT = { done: 0, failed: 1, usage: 2, noSupervisor: 3 } as const;
 
+/** A child inherits the variable, but need not inherit the stream. */
+function isJournal(): boolean {
+  const { dev, ino } = fstatSync(2);
+  return process.env.JOURNAL_STREAM === `${dev}:${ino}`;
+}
+
+/** The journal names the command itself, and takes `<4>` for a warning. */
 export function complain(command: string, message: string): void {
-  process.stderr.write(`${command}: ${printable(message.replace(/\s*\n\s*/g, ' '))}\n`);
+  process.stderr.write(`${isJournal() ? '<4>' : `${command}: `}${printable(message.replace(/\s*\n\s*/g, ' '))}\n`);
 }
 
 export function exitStatusOf(code: string | undefined): number {

@@ -10,7 +10,7 @@ import { ACTIONS } from '../../src/actions/table.ts';
 import { Client, type Status } from '../../src/control/client.ts';
 import { MAX_CLIENTS, MAX_LINE_BYTES } from '../../src/control/protocol.ts';
 import { makeBook } from '../support/books.ts';
-import { Home, LYTTE, PLAIN, until } from '../support/supervisor.ts';
+import { Home, LYTTE, LYTTE_CTL, PLAIN, until } from '../support/supervisor.ts';
 
 async function start(config = {}, home = new Home()) {
   const book = await makeBook(join(home.folder, 'book'), [
@@ -109,6 +109,13 @@ describe('lytte-ctl', () => {
     expect(await lytte.send('status')).toMatchObject({ state: 'empty', title: null, position: null, chapter: null });
     expect(await home.ctl('quit')).toEqual({ status: 0, stdout: '', stderr: '' });
     expect(await lytte.exited).toBe(0);
+  });
+
+  test("loads a folder whose name isn't UTF-8", async () => {
+    const { home, lytte } = await start();
+    const script = `name=$(printf 'bl\\345'); mv book "$name"; node "$0" load "$name" ';' play`;
+    await promisify(execFile)('sh', ['-c', script, LYTTE_CTL], { cwd: home.folder, env: home.env });
+    expect(await lytte.listen(0.2)).toMatchObject({ state: 'playing', title: 'blå' });
   });
 
   test('fails with one line and the right status', async () => {

@@ -73,6 +73,19 @@ test('a jump is synced to the disk before it is acknowledged, and nothing is wri
   expect(touches.filter((at) => at > sleep)).toEqual([]);
 });
 
+test("an hour's 240 autosaves write less than 5 MB", async () => {
+  const { home, book } = await homeWithBook({ playback: { autosave_interval: '100ms' } });
+  const lytte = await home.start(['--sink', 'fakesink', '--play', book]);
+  const written = () => Number(/wchar: (\d+)/.exec(readFileSync(`/proc/${lytte.process.pid}/io`, 'utf8'))![1]);
+  const before = written();
+  // Every save is a change of status. Those lines are counted too, which errs on the safe side.
+  let saves = 0;
+  await lytte.client.subscribe(() => saves++);
+  await until(() => saves > 240);
+  expect(written() - before).toBeGreaterThan(240 * 1024);
+  expect(written() - before).toBeLessThan(5e6);
+});
+
 test('a renamed folder, renamed files, another stick and an added file keep the place', async () => {
   const { home, book } = await homeWithBook();
   const lytte = await home.start(['--at', '33', book]);
