@@ -1,6 +1,6 @@
 /** The terminal itself: keys in, lines out. Only this file knows terminal-kit. */
 import { PassThrough } from 'node:stream';
-import terminalKit, { type Terminal } from 'terminal-kit';
+import type { Terminal } from 'terminal-kit';
 import type { Line, Style } from './cells.ts';
 
 /** With wrapping off, a terminal that takes a character for wider than we do spoils that line only. */
@@ -19,20 +19,27 @@ export interface ScreenEvents {
 }
 
 export class Screen {
-  private readonly terminal: Terminal;
   private readonly sequences: Sequences;
   private readonly styles: Record<Style, string>;
   private shown: string[] = [];
 
-  constructor() {
+  static async create(): Promise<Screen> {
+    const { TERM = '' } = process.env;
+    // On the Linux console it would look for the mouse's daemon as it loads, with a file that a bundle doesn't have.
+    process.env.TERM = 'xterm';
+    const { default: terminalKit } = await import('terminal-kit');
+    process.env.TERM = TERM;
     // terminal-kit loops for ever on a byte that isn't UTF-8, so it is given only what has been decoded.
     const stdin = Object.assign(new PassThrough(), { setRawMode: (raw: boolean) => process.stdin.setRawMode(raw) });
     process.stdin.setEncoding('utf8').pipe(stdin);
-    const generic = process.env.TERM === 'linux' ? 'linux' : process.env.TERM?.startsWith('rxvt') ? 'rxvt' : 'xterm';
+    const generic = TERM === 'linux' ? 'linux' : TERM.startsWith('rxvt') ? 'rxvt' : 'xterm';
     // It would load its colour palettes from files that a bundle doesn't have. Named colours need none.
     Object.defineProperty(terminalKit, 'Palette', { value: class {} });
-    this.terminal = terminalKit.createTerminal({ stdin, generic } as never);
-    const str = (this.sequences = this.terminal.str as unknown as Sequences);
+    return new Screen(terminalKit.createTerminal({ stdin, generic } as never));
+  }
+
+  private constructor(private readonly terminal: Terminal) {
+    const str = (this.sequences = terminal.str as unknown as Sequences);
     const coloured = !process.env.NO_COLOR;
     this.styles = {
       plain: '',

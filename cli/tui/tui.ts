@@ -21,7 +21,7 @@ export async function tui(options: { socket?: string; config?: string }): Promis
 
   const link = new Link(options.socket);
   const keymap = new Keymap(config.tui.keys);
-  const screen = new Screen();
+  const screen = await Screen.create();
   let drawing: NodeJS.Immediate | null = null;
   const draw = (): void => {
     drawing = null;

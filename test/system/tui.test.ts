@@ -203,6 +203,15 @@ test('NO_COLOR takes the colours away, and nothing else', async () => {
   expect(plain.screen('-e')).not.toMatch(colour);
 });
 
+test.each(['linux', 'rxvt-unicode', 'vt100'])('it draws and takes keys where TERM is %s', async (name) => {
+  const { terminal } = await open({ environment: [`TERM=${name}`] });
+  await terminal.shows('Box Hill');
+  terminal.type('\x1b[B');
+  await terminal.shows(/> 2 +2 Randalls/);
+  terminal.press('q');
+  await terminal.shows('status 0');
+});
+
 test('it waits for a supervisor that has gone, and goes on when one is back', async () => {
   const { home, supervisor, terminal } = await open();
   terminal.type('2:00\r');
