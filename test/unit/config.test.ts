@@ -27,7 +27,9 @@ test('the example changes nothing as it stands, and is valid with every line in 
 });
 
 test('the example and the manual name every key', () => {
-  const manual = readFileSync(join(packageRoot, 'docs/configuration.md'), 'utf8');
+  const manual = ['configuration', 'buttons', 'terminal']
+    .map((page) => readFileSync(join(packageRoot, `docs/${page}.md`), 'utf8'))
+    .join();
   const keys = (section) =>
     Object.entries(section).flatMap(([key, inner]) => (inner instanceof Field ? key : keys(inner)));
   expect(keys(SCHEMA).filter((key) => !example.includes(key) || !manual.includes(key))).toEqual([]);
