@@ -3,7 +3,7 @@ import type { Clip, Mark, Problem, Resource } from '../publication/publication.t
 import type { AudioReader, Outcome } from './audio-reader.ts';
 import type { Audio, Book } from './audio.ts';
 import { protectedBy } from './audio/container.ts';
-import { findChapters } from './chapters.ts';
+import { findChapters, labelsOf } from './chapters.ts';
 import type { Draft, DraftMark, Part } from './draft.ts';
 import { relativeTo } from './files/paths.ts';
 import type { Volume } from './files/volume.ts';
@@ -32,7 +32,8 @@ export async function assemble(volume: Volume, draft: Draft, reader: AudioReader
     /^(\/|[a-z][\w+.-]*:)/i.test(target) && !volume.has(target) ? target : relativeTo(draft.base, target);
   const resources: Resource<Audio>[] = [];
   const indexes = new Map<string, number>();
-  for (const { link, duration } of draft.parts) {
+  const labels = draft.chapters.length === 0 ? labelsOf(draft.parts, draft.base, reader) : [];
+  for (const [part, { link, duration }] of draft.parts.entries()) {
     if (indexes.has(link.target)) continue;
     indexes.set(link.target, resources.length);
     const outcome: Outcome = draft.protection
@@ -41,7 +42,7 @@ export async function assemble(volume: Volume, draft: Draft, reader: AudioReader
     const href = hrefOf(link.target);
     if (outcome.reading) {
       const { reading, audio } = outcome;
-      resources.push({ href, duration: reading.duration, estimated: reading.estimated, audio });
+      resources.push({ href, label: labels[part], duration: reading.duration, estimated: reading.estimated, audio });
       for (const message of reading.warnings) draft.warnings.push({ href: link.target, message });
     } else {
       resources.push({ href, duration: duration ?? null, estimated: false, audio: null });

@@ -55,7 +55,7 @@ function titleApart({ parts, base }: Draft, lists: Chapter[][], reader: AudioRea
 }
 
 /** The first kind of name that differs for every file: title tags, file names, paths. */
-function labelsOf(parts: Part[], base: string, reader: AudioReader): string[] {
+export function labelsOf(parts: Part[], base: string, reader: AudioReader): string[] {
   const targets = parts.map(({ link }) => link.target);
   const files = new Set(targets).size;
   const tagged = targets.map((target) => tidy(reader.readingOf(target)?.tags.title ?? '') || stemOf(target));

@@ -63,20 +63,15 @@ export function rounded(seconds: number): number {
   return Math.round(seconds * 1000) / 1000;
 }
 
-function sectionTitle(timeline: Timeline, index: number): string {
-  const { title } = timeline.sections[index]!;
-  return timeline.chapters.length > 0 ? title : title.replace(/^.*\//s, '').replace(/\.\w{1,5}$/, '');
-}
-
 export function chapterAt(timeline: Timeline, time: number): ChapterName | null {
   const index = indexAt(timeline.sections, time);
-  return index < 0 ? null : { number: index + 1, title: sectionTitle(timeline, index) };
+  return index < 0 ? null : { number: index + 1, title: timeline.sections[index]!.title };
 }
 
 export function chaptersOf({ timeline }: Listening): ChapterView[] {
-  return timeline.sections.map(({ depth, start, clip, offset }, index) => ({
+  return timeline.sections.map(({ title, depth, start, clip, offset }, index) => ({
     number: index + 1,
-    title: sectionTitle(timeline, index),
+    title,
     depth,
     start: rounded(start),
     resource: timeline.spans[clip]!.resource + 1,

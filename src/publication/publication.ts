@@ -32,6 +32,8 @@ export interface Fingerprinted {
 export interface Resource<Audio extends Fingerprinted = Fingerprinted> {
   /** The plain path relative to the publication, never percent-encoded; or a URL. */
   href: string;
+  /** What to call it where it stands for a chapter. */
+  label?: string;
   /** As heard, without encoder delay and padding. For a resource that can't be played: as declared, or null. */
   duration: number | null;
   /** True while `duration` is a guess that indexing the file will correct. */

@@ -37,20 +37,20 @@ export class Timeline {
   /** The book's own chapters by time, without those at or past their resource's end. */
   readonly chapters: Section[];
   readonly pages: Section[];
-  /** Each unbroken run of a resource that has any length, titled with the resource's href. */
+  /** Each unbroken run of a resource that has any length, titled with the resource's label. */
   readonly runs: Section[] = [];
 
   constructor(readonly publication: Publication) {
     let start = 0;
     let previous: Span | undefined;
     for (const [clip, { resource, from, to }] of publication.clips.entries()) {
-      const { duration, estimated, href } = publication.resources[resource]!;
+      const { duration, estimated, href, label = href } = publication.resources[resource]!;
       const end = duration === null || (estimated && to !== null) ? (to ?? from) : Math.min(to ?? Infinity, duration);
       const span = { resource, from, length: Math.max(0, end - from), start };
       this.spans.push(span);
       if (span.length === 0) continue;
       if (previous?.resource !== resource || Math.abs(previous.from + previous.length - from) > INSTANT) {
-        this.runs.push({ title: href, depth: 0, clip, offset: from, start });
+        this.runs.push({ title: label, depth: 0, clip, offset: from, start });
       }
       previous = span;
       start += span.length;

@@ -147,6 +147,18 @@ describe('lytte-ctl', () => {
   });
 });
 
+test('in a book without chapters, each file is one, named by its title tag', async () => {
+  const home = new Home();
+  const tagged = (title) => ({ ffmpeg: ['-metadata', `title=${title}`] });
+  const lytte = await home.start([
+    await makeBook(join(home.folder, 'book'), [
+      ['1.mp3', 1, tagged('The duel')],
+      ['2.mp3', 1],
+    ]),
+  ]);
+  expect((await lytte.client.run('chapters')).result).toMatchObject([{ title: 'The duel' }, { title: '2' }]);
+});
+
 describe('lytte', () => {
   test('fails with one line and the right status', async () => {
     const home = new Home();
