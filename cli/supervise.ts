@@ -56,6 +56,7 @@ export async function supervise(options: SuperviseOptions): Promise<never> {
   void addon().init();
   const { config, file, warnings } = await loadConfig(options.config);
   const { playback } = config;
+  if (options.play) playback.start_paused = false;
   playback.sink = options.sink ?? playback.sink;
   const sinkName = options.sink === undefined ? `${file}: playback.sink` : '--sink';
   await checkOutput(playback, { sink: sinkName, filter: `${file}: playback.filter` });

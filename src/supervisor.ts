@@ -38,11 +38,11 @@ export async function startSupervisor(options: SupervisorOptions): Promise<Super
   const { playback, control } = config;
   const server = new ControlServer(control.socket_path ?? (process.env.LYTTE_SOCKET || ownSocket()));
   await server.listen();
+  const sink = options.sink?.() ?? playback.sink;
 
   // The store reports from within a save, and may do so before there is a session.
   const report = (error: LytteError): void => queueMicrotask(() => session.report(error));
   const store = new SqliteStore(config.store_path ?? join(stateFolder(), 'store'), report);
-  const sink = options.sink?.() ?? playback.sink;
   const { filter, mono, lead_in: leadIn, allow_remote: allowRemote } = playback;
   const player = new GstPlayer({ sink, filter, mono, leadIn, boost: 10 ** (playback.boost / 20) });
   const unpackFolder = join(cacheFolder(), 'unpacked');

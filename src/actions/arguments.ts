@@ -54,9 +54,13 @@ export function volumeStep(words: string[]): { step: number } | null {
 
 export function speed(words: string[]): { speed: number } | null {
   const [, number] = /^(-?\d*\.?\d+)x?$/.exec(words.join(' ')) ?? [];
-  if (number === undefined) return null;
-  if (Number(number) >= MIN_SPEED && Number(number) <= MAX_SPEED) return { speed: Number(number) };
-  throw new LytteError('out_of_range', `speed ${number} is refused: it must be from 0.5 to 2.0`);
+  return number === undefined ? null : { speed: Number(number) };
+}
+
+/** A refusal and not wrong usage, so what comes before it in a line is carried out. */
+export function checkSpeed(speed: number): void {
+  if (speed >= MIN_SPEED && speed <= MAX_SPEED) return;
+  throw new LytteError('out_of_range', `speed ${speed} is refused: it must be from 0.5 to 2.0`);
 }
 
 export function path(words: string[]): { path: string } | null {

@@ -1,5 +1,6 @@
 /** The kinds of value that a config key may have. */
 import { dirname, resolve } from 'node:path';
+import { checkSpeed } from '../actions/arguments.ts';
 import { parseDuration } from '../actions/duration.ts';
 import { parseLine } from '../actions/line.ts';
 import type { Action } from '../actions/table.ts';
@@ -97,7 +98,9 @@ export function entries<T>(fallback: T[], read: (name: string, value: unknown, s
 export function actions(value: unknown, spot: Spot): Action[] {
   if (typeof value !== 'string') throw wrong(spot, 'it must be an action in quotes, such as "toggle_play_pause"');
   try {
-    return parseLine(value);
+    const line = parseLine(value);
+    for (const action of line) if (action.name === 'speed') checkSpeed(action.speed);
+    return line;
   } catch (error) {
     throw wrong(spot, messageOf(error));
   }

@@ -25,6 +25,8 @@ interface Waiter {
 export class Indexer {
   /** The resource that is being heard, which is indexed first. */
   focus = 0;
+  /** Whether it may save by itself. */
+  mayWrite = false;
 
   /** What the cache doesn't have yet, and how many seconds of it the cache does have. */
   private readonly growing = new Map<number, { index: Mp3Index; saved: number }>();
@@ -51,7 +53,7 @@ export class Indexer {
     signal.addEventListener('abort', () => {
       clearTimeout(this.timer);
       this.rest.abort();
-      for (const [resource, { index }] of this.growing) cacheIndex(site, book.resources[resource]!.audio!, index);
+      this.save(1);
       this.release(() => true, signal.reason);
     });
   }
@@ -78,6 +80,15 @@ export class Indexer {
       this.rest.abort();
       void this.work();
     });
+  }
+
+  /** Caches the indexes that are complete, or have grown by this factor. */
+  save(growth: number = GROWTH_BETWEEN_SAVES): void {
+    for (const [resource, { index, saved }] of this.growing) {
+      if (!index.complete && index.covered < saved * growth) continue;
+      if (!cacheIndex(this.site, this.book.resources[resource]!.audio!, index)) return;
+      this.growing.delete(resource);
+    }
   }
 
   private known(resource: number): Mp3Index | null {
@@ -122,9 +133,8 @@ export class Indexer {
     const begun = this.known(resource);
     const index = await site.reader.run('index', { window, encoding: audio.encoding, begun }, signal);
     const saved = this.growing.get(resource)?.saved ?? begun?.covered ?? 0;
-    const isDue = index.complete || index.covered >= saved * GROWTH_BETWEEN_SAVES;
-    if (isDue && cacheIndex(site, audio, index)) this.growing.delete(resource);
-    else this.growing.set(resource, { index, saved });
+    this.growing.set(resource, { index, saved });
+    if (this.mayWrite) this.save();
     if (index.complete) {
       this.left.delete(resource);
       this.onComplete(resource, index.covered);

@@ -53,6 +53,11 @@ export class StickBook implements OpenBook {
     return this.measured.between(resource, first, end);
   }
 
+  saving(playing: boolean): void {
+    this.indexer.save();
+    this.indexer.mayWrite = playing;
+  }
+
   close(): void {
     this.lifetime.abort(new LytteError('cancelled', 'the book was unloaded'));
   }

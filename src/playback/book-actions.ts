@@ -1,4 +1,5 @@
 /** The actions that need a loaded book. */
+import { checkSpeed } from '../actions/arguments.ts';
 import type { Action } from '../actions/table.ts';
 import { LytteError } from '../errors.ts';
 import type { Context } from './context.ts';
@@ -39,6 +40,7 @@ function setVolume(listening: Listening, volume: number, context: Context): void
 }
 
 function setSpeed(listening: Listening, speed: number, context: Context): Promise<void> | undefined {
+  checkSpeed(speed);
   const changed = speed !== listening.speed;
   listening.speed = speed;
   const heard = changed ? listening.restart() : undefined;
@@ -61,9 +63,10 @@ export function performOnBook(action: BookAction, loaded: Loaded, controls: Cont
   if (action.name === 'navigate' || action.name === 'undo' || action.name === 'select') void winder.stop();
   switch (action.name) {
     case 'play':
-      return controls.play(loaded);
     case 'toggle_play_pause':
-      return listening.state === 'playing' && !winder.direction ? controls.halt('paused') : controls.play(loaded);
+      if (action.name !== 'play' && listening.state === 'playing' && !winder.direction) return controls.halt('paused');
+      controls.loads.setPlay(true);
+      return controls.play(loaded);
     case 'book':
       return controls.changeBook(loaded, action);
     case 'navigate':

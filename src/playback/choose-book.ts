@@ -48,6 +48,10 @@ export async function chooseBook(shelf: Shelf, context: Context, signal: AbortSi
   return playable.sort((a, b) => b.recency - a.recency)[0]?.index ?? 0;
 }
 
+export function roundShelf({ size }: Shelf, index: number): number {
+  return ((index % size) + size) % size;
+}
+
 /** Walks round the shelf from `from`, `count` playable books on or back. Null if there is no other such book. */
 export async function stepBook(
   shelf: Shelf,
@@ -56,7 +60,7 @@ export async function stepBook(
   signal: AbortSignal,
 ): Promise<number | null> {
   for (let tried = 0; tried < shelf.size; tried++) {
-    const index = (((from + count + tried * Math.sign(count)) % shelf.size) + shelf.size) % shelf.size;
+    const index = roundShelf(shelf, from + count + tried * Math.sign(count));
     if (index === from) continue;
     const { refusal, finished } = await standingOf(shelf, index, context, signal);
     if (!refusal && !(unfinished && finished)) return index;

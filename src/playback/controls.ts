@@ -1,17 +1,15 @@
 import type { Amount } from '../actions/arguments.ts';
 import type { Target } from '../actions/target.ts';
-import { isLytteError, LytteError, messageOf } from '../errors.ts';
-import { chooseBook, stepBook } from './choose-book.ts';
+import { isLytteError, LytteError } from '../errors.ts';
+import { chooseBook, roundShelf, stepBook } from './choose-book.ts';
 import type { Context } from './context.ts';
+import { DeviceWait } from './device-wait.ts';
 import { Listening } from './listening.ts';
 import { type Choice, isUnder, Loads } from './loads.ts';
 import { Moves } from './moves.ts';
 import type { OpenBook } from './ports.ts';
 import { SleepTimer } from './sleep-timer.ts';
 import { Winder } from './winder.ts';
-
-/** How often to look for a sound device that has gone: soon at first, then seldom enough to let the machine idle. */
-const DEVICE_POLL_SECONDS = { first: 0.5, longest: 5 };
 
 export interface Loaded extends Choice {
   listening: Listening;
@@ -33,15 +31,21 @@ export class Controls {
   loaded: Loaded | null = null;
   readonly loads: Loads;
   readonly sleep: SleepTimer;
-  /** Set while a book that should be playing waits for the sound device. */
-  private cancelDeviceWait: (() => void) | null = null;
+  private readonly deviceWait: DeviceWait;
+  /** The book that a change in progress aims at, so that quick presses all count. */
+  private aim: { index: number } | null = null;
 
   constructor(
     private readonly context: Context,
     private readonly quit: () => void,
   ) {
     this.loads = new Loads(context);
-    this.sleep = new SleepTimer(context, () => this.loaded?.listening);
+    this.deviceWait = new DeviceWait(context);
+    this.sleep = new SleepTimer(
+      context,
+      () => this.loaded?.listening,
+      () => this.stopMoving(),
+    );
   }
 
   /** A load that fails leaves the present book as it is. */
@@ -72,7 +76,7 @@ export class Controls {
         return await this.load(stick, options);
       } catch (error) {
         if (this.loaded || (isLytteError(error) && error.code === 'cancelled')) return;
-        this.context.warn(messageOf(error));
+        this.loads.tellFailure(error, true);
       }
     }
   }
@@ -96,21 +100,22 @@ export class Controls {
   }
 
   async changeBook(loaded: Loaded, { amount, relative }: Amount): Promise<void> {
-    const { shelf, index: from, listening } = loaded;
+    const { shelf, listening } = loaded;
+    const from = this.aim?.index ?? loaded.index;
     if (!relative && (amount < 1 || amount > shelf.size)) {
       throw new LytteError('no_such_book', `there is no book ${amount}; the shelf has ${shelf.size}`);
     }
     if (relative ? amount === 0 : amount - 1 === from) return;
+    const aim = (this.aim = { index: relative ? roundShelf(shelf, from + amount) : amount - 1 });
     const changed = await this.change(loaded, listening.state === 'playing', async (signal) =>
-      relative ? stepBook(shelf, { from, count: amount, unfinished: false }, this.context, signal) : amount - 1,
-    );
+      relative ? stepBook(shelf, { from, count: amount, unfinished: false }, this.context, signal) : aim.index,
+    ).finally(() => this.aim === aim && (this.aim = null));
     if (!changed) throw new LytteError('no_such_book', 'there is no other book on the shelf that can be played');
   }
 
   async play(loaded: Loaded): Promise<void> {
-    const { listening, moves, winder } = loaded;
-    this.stopWaitingForDevice();
-    void winder.stop('as_is');
+    const { listening, moves } = loaded;
+    this.stopMoving();
     if (listening.state === 'finished' && !(await this.playNextUnfinished(loaded)) && this.loaded === loaded) {
       if (listening.state === 'finished') {
         void moves.jump(listening.timeline.placeAt(0));
@@ -125,15 +130,20 @@ export class Controls {
   }
 
   async halt(state: 'paused' | 'stopped'): Promise<void> {
-    this.loads.keepPaused();
-    this.stopWaitingForDevice();
+    this.loads.setPlay(false);
+    this.stopMoving();
     if (!this.loaded) return;
-    const { listening, winder } = this.loaded;
-    void winder.stop('as_is');
+    const { listening } = this.loaded;
     const wasPlaying = listening.state === 'playing';
     const silent = listening.halt(state, true);
     if (wasPlaying || state === 'stopped') listening.save(wasPlaying ? 'pause' : undefined);
     await silent;
+  }
+
+  /** Ends whatever would go on moving or starting the book by itself. */
+  private stopMoving(): void {
+    this.deviceWait.cancel();
+    void this.loaded?.winder.stop('as_is');
   }
 
   /** Where nobody asked for it there is nobody to refuse: the failure has been reported as a trouble. */
@@ -191,9 +201,8 @@ export class Controls {
 
   private leave(event: 'removal' | 'quit'): void {
     if (!this.loaded) return;
-    const { listening, moves, winder, lifetime } = this.loaded;
-    this.stopWaitingForDevice();
-    void winder.stop('as_is');
+    const { listening, moves, lifetime } = this.loaded;
+    this.stopMoving();
     void listening.halt('paused', false);
     listening.save(event);
     this.loaded = null;
@@ -223,30 +232,17 @@ export class Controls {
       if (what === 'stop') return;
       this.context.tell({ type: 'ended' });
       if (atEnd === 'quit') void this.context.deck.quiet().then(this.quit);
-      if (atEnd === 'next') this.playNextUnfinished(loaded).catch((error) => this.context.warn(messageOf(error)));
+      if (atEnd === 'next') this.playNextUnfinished(loaded).catch((error) => this.loads.tellFailure(error));
     }
   }
 
   private failed(loaded: Loaded, error: LytteError): void {
     void loaded.winder.stop('as_is');
     this.context.trouble(error);
-    if (error.code === 'no_sound_device') this.waitForDevice(loaded, DEVICE_POLL_SECONDS.first);
-  }
-
-  private waitForDevice(loaded: Loaded, seconds: number): void {
-    const cancel = this.context.clock.after(seconds, () => {
-      void this.context.deck.hasDevice().then((present) => {
-        if (this.cancelDeviceWait !== cancel) return;
-        if (!present) return this.waitForDevice(loaded, Math.min(seconds * 1.5, DEVICE_POLL_SECONDS.longest));
-        this.context.tell({ type: 'sound_back' });
-        void this.playUnasked(loaded);
-      });
+    if (error.code !== 'no_sound_device') return;
+    this.deviceWait.start(() => {
+      this.context.tell({ type: 'sound_back' });
+      void this.playUnasked(loaded);
     });
-    this.cancelDeviceWait = cancel;
-  }
-
-  private stopWaitingForDevice(): void {
-    this.cancelDeviceWait?.();
-    this.cancelDeviceWait = null;
   }
 }

@@ -56,10 +56,15 @@ export class Deck {
     return this.player.silence();
   }
 
-  setGain(gain: number, overSeconds = 0): void {
+  setGain(gain: number): void {
     if (!this.book) return;
     this.book.programme = { ...this.book.programme, gain };
-    if (this.prompts.length === 0) this.player.setGain(gain, overSeconds);
+    if (this.prompts.length === 0) this.player.setGain(gain, 0);
+  }
+
+  /** Only what is sounding now: after a jump or a prompt the book begins at its own gain, and this is called again. */
+  fadeOut(seconds: number): void {
+    if (this.book && this.prompts.length === 0 && this.player.heard()) this.player.setGain(0, seconds);
   }
 
   /** After the prompts that are already waiting. */

@@ -42,8 +42,9 @@ export class Listening {
   private motion: Motion;
   /** The last place really heard or jumped to. It is what is stored, and what seek-back counts from. */
   private place: Place | null;
-  /** While what a load rewound is being replayed, listening doesn't move the place back. */
+  /** While what a load or a trouble rewound is being replayed, listening doesn't move the place back. */
   private replaying: boolean;
+  private hasSounded = false;
   private playedAt: number | null;
   private laidOut?: { publication: Publication; timeline: Timeline };
   private cancelAutosave?: () => void;
@@ -141,7 +142,14 @@ export class Listening {
     if (motion.state !== 'playing') return Promise.resolve();
     const heard = this.context.deck.cut();
     this.note(heard);
-    return this.run(heard ?? motion.from, heard ? { at: heard } : motion.unheard);
+    return this.run(heard ?? motion.from, this.resumeAfter(heard, motion.unheard));
+  }
+
+  /** Takes over what an import has brought, but for the place, which is to be jumped to. */
+  adopt({ volume, speed, playedAt }: Progress): void {
+    this.volume = clampVolume(volume ?? this.volume, this.context.settings);
+    this.speed = speed;
+    this.playedAt = playedAt;
   }
 
   finish(): void {
@@ -157,11 +165,12 @@ export class Listening {
     const { place, volume, speed, playedAt } = this;
     const progress: Progress = { place, volume, speed, playedAt, playing, finished: this.motion.state === 'finished' };
     const at = this.context.clock.wall();
+    this.book.saving(playing);
     this.record.save(progress, event && { event, at, place: this.here(), playing, origin: null, ...jump });
     this.context.changed();
   }
 
-  private confine(place: Place): Place {
+  confine(place: Place): Place {
     if (!this.selection) return place;
     const { timeline, selection } = this;
     const time = timeline.timeOf(place);
@@ -181,9 +190,13 @@ export class Listening {
     this.cancelAutosave?.();
     if (heard && chosen) this.replaying = false;
     this.note(heard);
-    const resume = !heard ? unheard : this.replaying ? { at: heard } : { pausedAt: this.context.clock.steady() };
+    const resume = this.resumeAfter(heard, unheard);
     this.motion = { state, resume };
     return resume;
+  }
+
+  private resumeAfter(heard: Place | null, unheard: Resume): Resume {
+    return !heard ? unheard : this.replaying ? { at: heard } : { pausedAt: this.context.clock.steady() };
   }
 
   private run(from: Place, unheard: Resume): Promise<void> {
@@ -202,12 +215,16 @@ export class Listening {
     const { timeline } = this;
     if (event.type === 'heard') {
       const resourceAt = (place: Place | null): unknown => timeline.spans[place?.clip ?? -1]?.resource;
-      if (resourceAt(event.place) !== resourceAt(this.place)) this.save();
+      if (!this.hasSounded || resourceAt(event.place) !== resourceAt(this.place)) this.save();
+      else this.context.changed();
+      this.hasSounded = true;
     } else if (event.type === 'failed') {
       const resource = timeline.spans[(event.place ?? this.here()).clip]?.resource;
       const href = timeline.publication.resources[resource ?? -1]?.href ?? null;
       const { code, message } = event.error;
       this.rest('paused', event.place, false, unheard);
+      // A device that keeps failing must not walk the place backwards by one seek-back after another.
+      this.replaying = this.place !== null;
       this.save('trouble');
       this.events.failed(code === 'read_error' ? new FileError(code, `${href} ${message}`, href) : event.error);
     } else {

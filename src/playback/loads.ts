@@ -1,4 +1,4 @@
-import { LytteError } from '../errors.ts';
+import { isLytteError, LytteError, messageOf } from '../errors.ts';
 import type { Context } from './context.ts';
 import { refusalOf } from './playable.ts';
 import type { OpenBook, Shelf } from './ports.ts';
@@ -10,7 +10,7 @@ export interface Choice {
 
 export interface Load {
   readonly path: string;
-  /** Whether it starts by itself. A pause that comes while it is being read clears this. */
+  /** Whether it starts by itself. A play or a pause that comes while it is being read decides. */
   play: boolean;
 }
 
@@ -71,8 +71,23 @@ export class Loads {
     await Promise.race(this.attempts.map(({ settled }) => settled));
   }
 
-  keepPaused(): void {
-    for (const attempt of this.attempts) attempt.play = false;
+  setPlay(play: boolean): void {
+    for (const attempt of this.attempts) attempt.play = play;
+  }
+
+  /** Whether another partition of the same stick, such as sda1 for sda2, is at `others` or being loaded. */
+  hasSibling(path: string, ...others: string[]): boolean {
+    const stickOf = (partition: string): string => partition.replace(/\d+$/, '');
+    const all = [...others, ...this.attempts.map((attempt) => attempt.path)];
+    return all.some((other) => other !== path && stickOf(other) === stickOf(path));
+  }
+
+  /** `mayBeEmpty`: that there is no book is nothing to interrupt the listener for. */
+  tellFailure(error: unknown, mayBeEmpty = false): LytteError {
+    const failure = isLytteError(error) ? error : new LytteError('read_error', messageOf(error));
+    if (failure.code === 'no_book' && mayBeEmpty) this.context.warn(failure.message);
+    else if (failure.code !== 'cancelled') this.context.trouble(failure);
+    return failure;
   }
 
   /** Cancels the loads from under a path, or all. Tells whether there was any. */

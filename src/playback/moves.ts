@@ -44,7 +44,7 @@ export class Moves {
 
   /** Neither logged nor stored. */
   move(to: Place): Promise<void> {
-    this.onMove(to);
+    this.onMove(this.listening.confine(to));
     return this.listening.moveTo(to);
   }
 

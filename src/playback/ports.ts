@@ -86,6 +86,8 @@ export interface OpenBook {
   /** Resolves once the resource is known to last `seconds`, or its true duration is. */
   measure(resource: number, seconds: number): Promise<void>;
   open(clip: Clip, signal: AbortSignal): Promise<Decoding>;
+  /** Called at every save. What it has learnt is written then and while playing, so that a pause writes nothing. */
+  saving(playing: boolean): void;
   /** A resource's peaks, 0 to 1, from number `first` up to `end`. There are PEAKS_A_SECOND of them to a second. */
   peaks(resource: number, first: number, end: number): Promise<number[]>;
   close(): void;

@@ -1,5 +1,5 @@
 import { type Action, specOf } from '../actions/table.ts';
-import { isLytteError, LytteError, messageOf } from '../errors.ts';
+import { isLytteError, LytteError } from '../errors.ts';
 import { type BookAction, performOnBook } from './book-actions.ts';
 import type { Context } from './context.ts';
 import { Controls, type LoadOptions } from './controls.ts';
@@ -32,6 +32,11 @@ export interface SessionParts {
   quit: () => void;
 }
 
+/** What the end of a held button sends. */
+function isRelease(action: Action): boolean {
+  return action.name === 'scan' && action.direction === 'off';
+}
+
 /**
  * The one owner of state, which every input posts its actions to. An action changes the state at once, in the order
  * of arrival; only its reply waits, until the change has been heard. So a slow stick never holds up a button.
@@ -42,6 +47,8 @@ export class Session {
   private readonly watchers = new Set<() => void>();
   private readonly errors: ErrorView[] = [];
   private trouble: Trouble | null = null;
+  /** Counted, so that a `play` that waits for a load can tell that it has been taken back. */
+  private halts = 0;
   private locked = false;
   private closed = false;
   private changePending = false;
@@ -88,16 +95,18 @@ export class Session {
       for (const action of actions) result = await this.performOne(action, origin);
     } catch (error) {
       const told = !isLytteError(error) || error.code === 'cancelled' || error.message === this.trouble?.message;
-      if (origin === 'button' && !told) this.tell({ type: 'refused', code: error.code });
+      if (origin === 'button' && !told) {
+        if (error instanceof FileError) this.report(error);
+        else this.tell({ type: 'refused', code: error.code });
+      }
       throw error;
     }
     return result;
   }
 
   /** `load`, with the choices that only the command line has. */
-  async load(path: string, options: LoadOptions = {}): Promise<void> {
-    this.trouble = null;
-    await this.controls.load(path, options);
+  load(path: string, options: LoadOptions): Promise<void> {
+    return this.controls.load(path, options);
   }
 
   /** Loads the newest mounted stick that has a book, if any. */
@@ -137,6 +146,7 @@ export class Session {
   /** A press does nothing else while the buttons are locked, or when it shows that a sleeper is still awake. */
   private swallowsPress(actions: Action[]): boolean {
     const { loaded, sleep } = this.controls;
+    if (actions.every(isRelease)) return false;
     if (this.locked) return !actions.some(({ name }) => name === 'lock');
     if (!loaded || !sleep.isFading) return false;
     sleep.extend(loaded.listening);
@@ -148,7 +158,7 @@ export class Session {
     if (this.closed) throw new LytteError('cancelled', 'lytte is shutting down');
     const { loaded, sleep } = this.controls;
     // The end of a held button, or a stick that isn't the loaded one, is no reason to stop talking.
-    const idle = action.name === 'unload' || (action.name === 'scan' && action.direction === 'off');
+    const idle = action.name === 'unload' || isRelease(action);
     if (!idle) this.context.deck.hush();
     if (loaded && sleep.isFading && !idle && action.name !== 'sleep') sleep.extend(loaded.listening);
     try {
@@ -175,14 +185,15 @@ export class Session {
       case 'import':
         return this.import(action.json);
       case 'pause':
-        return controls.halt('paused');
       case 'stop':
-        return controls.halt('stopped');
+        this.halts++;
+        return controls.halt(action.name === 'pause' ? 'paused' : 'stopped');
       case 'quit':
         await this.close();
         return this.parts.quit();
       case 'load':
-        return this.load(action.path).catch((error: unknown) => this.loadFailed(error));
+        this.trouble = null;
+        return controls.load(action.path).catch((error: unknown) => this.loadFailed(action.path, error));
       case 'unload':
         return this.unload(action.path);
       case 'lock':
@@ -196,14 +207,17 @@ export class Session {
   }
 
   private async onBook(action: BookAction, origin: Origin): Promise<unknown> {
-    const { controls } = this;
+    const { controls, halts } = this;
     while (!controls.loaded && controls.loads.busy) await controls.loads.progress();
     if (controls.loaded) {
-      if (action.name === 'play' || action.name === 'toggle_play_pause') this.trouble = null;
+      if (action.name === 'play' || action.name === 'toggle_play_pause') {
+        if (this.halts !== halts) return;
+        this.trouble = null;
+      }
       return performOnBook(action, controls.loaded, controls, this.context);
     }
     if (origin === 'client') throw new LytteError('nothing_loaded', 'no book is loaded');
-    if (action.name !== 'scan' || action.direction !== 'off') this.tell({ type: 'button', action });
+    if (!isRelease(action)) this.tell({ type: 'button', action });
   }
 
   private unload(path: string | null): Promise<void> {
@@ -214,24 +228,29 @@ export class Session {
     return silent;
   }
 
-  private loadFailed(error: unknown): never {
-    const failure = isLytteError(error) ? error : new LytteError('read_error', messageOf(error));
-    // A stick's other partition, with no book on it, is nothing to interrupt the listener for.
-    const beside = failure.code === 'no_book' && (this.controls.loaded !== null || this.controls.loads.busy);
-    if (beside) this.warn(failure.message, failure.code);
-    else if (failure.code !== 'cancelled') this.report(failure);
-    throw failure;
+  /** A stick's other partition may well have no book on it. */
+  private loadFailed(given: string, error: unknown): never {
+    const { loads, loaded } = this.controls;
+    const others = loaded ? [loaded.shelf.path] : [];
+    throw loads.tellFailure(error, loads.hasSibling(this.parts.library.resolve(given), ...others));
   }
 
-  /** The loaded book holds its place in memory, so it is put away first and taken up again afterwards. */
+  /** The loaded book holds its place in memory, so it is saved first, and follows the import if that wins. */
   private async import(json: string): Promise<{ books: number }> {
     const { controls, context } = this;
     const { listening, moves } = controls.loaded ?? {};
     listening?.save();
-    const before = listening?.record.progress()?.place;
+    const before = listening?.record.progress();
     const books = context.store.importAll(json);
-    const after = listening?.record.progress()?.place;
-    if (after && (after.clip !== before?.clip || after.offset !== before.offset)) await moves!.jump(after);
+    const after = listening?.record.progress();
+    if (listening && after?.place && JSON.stringify(after) !== JSON.stringify(before)) {
+      if (after.finished) void controls.halt('paused');
+      listening.adopt(after);
+      const heard = moves!.jump(after.place);
+      if (after.finished) listening.finish();
+      listening.save();
+      await heard;
+    }
     if (context.store.trouble) throw context.store.trouble;
     return { books };
   }

@@ -41,6 +41,7 @@ export class SleepTimer {
   constructor(
     private readonly context: Context,
     private readonly current: () => Listening | undefined,
+    private readonly beforeExpiry: () => void,
   ) {}
 
   get isFading(): boolean {
@@ -95,7 +96,7 @@ export class SleepTimer {
     // A fade no longer than half the timer, or a short one would never be heard at full volume.
     const fade = Math.min(context.settings.sleepFade, timer?.kind === 'after' ? timer.length / 2 : Infinity);
     const fading = playing && remaining <= fade + 0.01;
-    if (fading) context.deck.setGain(0, remaining);
+    if (fading) context.deck.fadeOut(remaining);
     else if (this.fading && listening) context.deck.setGain(listening.gain);
     this.fading = fading;
 
@@ -108,6 +109,7 @@ export class SleepTimer {
 
   /** Pauses, marks the spot and clears the timer. */
   expire(): void {
+    this.beforeExpiry();
     const listening = this.current();
     const wasHeard = listening?.state === 'playing' || this.timer?.kind === 'chapter';
     this.timer = null;

@@ -1,3 +1,4 @@
+import { LytteError } from '../errors.ts';
 import type { Place } from '../publication/publication.ts';
 import type { Context } from './context.ts';
 import { clamp } from './levels.ts';
@@ -34,6 +35,9 @@ export class Winder {
 
   async start(direction: 'forward' | 'back'): Promise<void> {
     if (this.direction === direction) return;
+    if (direction === 'forward' && this.listening.state === 'finished') {
+      throw new LytteError('out_of_range', 'the book is at its end');
+    }
     const { origin = this.listening.here(), wasPlaying = this.listening.state === 'playing' } = this.winding ?? {};
     this.winding?.cancel?.();
     this.winding = { direction, origin, wasPlaying };

@@ -119,7 +119,7 @@ export class FakeLibrary implements Library {
   mounted: string[] = [];
   /** The titles that have been read, in order. */
   readonly read: string[] = [];
-  /** Seconds that finding the books takes. */
+  /** Seconds that finding the books takes, and reading each. */
   delay = 0;
 
   constructor(
@@ -134,7 +134,11 @@ export class FakeLibrary implements Library {
     await new Promise<void>((resolve) => this.clock.after(this.delay, resolve));
     const books = this.shelves[path];
     if (!books) throw new LytteError('no_book', `there is no book in ${path}`);
-    const read = async (index: number) => (this.read.push(books[index].title), books[index]);
+    const read = async (index: number) => {
+      if (this.delay > 0) await new Promise<void>((resolve) => this.clock.after(this.delay, resolve));
+      this.read.push(books[index].title);
+      return books[index];
+    };
     return {
       path,
       size: books.length,
@@ -149,6 +153,7 @@ function opened(publication: Publication) {
   return {
     publication,
     measure: async () => {},
+    saving() {},
     open: async ({ resource, from, to }) => ({
       seconds: (to ?? publication.resources[resource].duration!) - from,
       close() {},

@@ -182,6 +182,12 @@ describe('lytte', () => {
     }
   });
 
+  test('--play with no PATH holds for the loads that come later', async () => {
+    const home = new Home();
+    const book = await makeBook(join(home.folder, 'book'), [['1.mp3', 9]]);
+    expect((await (await home.start(['--play'])).load(book)).state).toBe('playing');
+  });
+
   test('logs nothing while all is well', async () => {
     const { lytte } = await start();
     await lytte.send('play; navigate +#1; pause; unload; quit');

@@ -86,6 +86,23 @@ test("an hour's 240 autosaves write less than 5 MB", async () => {
   expect(written() - before).toBeLessThan(5e6);
 });
 
+test('an index that is finished during a pause is not written until there is a reason to', async () => {
+  const home = new Home();
+  const book = await makeBook(join(home.folder, 'book'), [['1.mp3', 40, { rate: 44_100, ffmpeg: ['-b:a', '320k'] }]]);
+  const lytte = await home.start([book]);
+  const logSize = () => statSync(`${home.store}-wal`).size;
+  const hasReader = () => readFileSync(`/proc/${lytte.process.pid}/task/${lytte.process.pid}/children`, 'utf8') !== '';
+  await lytte.send('unload');
+  await until(() => !hasReader());
+  await lytte.load(book);
+  const before = logSize();
+  await until(hasReader);
+  await until(() => !hasReader());
+  expect(logSize()).toBe(before);
+  await lytte.send('store_position');
+  expect(logSize()).toBeGreaterThan(before);
+});
+
 test('a renamed folder, renamed files, another stick and an added file keep the place', async () => {
   const { home, book } = await homeWithBook();
   const lytte = await home.start(['--at', '33', book]);

@@ -41,7 +41,6 @@ describe('the action language', () => {
     ['volume loud', 'bad_argument', 'N | +N | -N'],
     ['cycle_volume 0', 'bad_argument', '-25 to 25'],
     ['cycle_volume 26', 'bad_argument', '-25 to 25'],
-    ['speed 2.1', 'out_of_range', '0.5 to 2.0'],
     ['navigate', 'bad_target', 'quoted'],
     ['navigate +', 'bad_target', 'quoted'],
     ['navigate 101%', 'bad_target', 'not a target'],

@@ -42,6 +42,18 @@ describe('history', () => {
   });
 });
 
+test.each([
+  ['navigate 900', { state: 'paused', position: 910 }],
+  ['navigate 35999', { state: 'finished', position: 36_000 }],
+])('an import made after "%s" brings all of it to the book that is loaded', async (line, status) => {
+  const [old, fresh] = [await playing(), await Listener.with(book)];
+  await old.do(`${line}; volume 80; speed 2`);
+  await old.wait(5);
+  await fresh.do(`import ${JSON.stringify(JSON.stringify(await old.do('pause; export')))}`);
+  expect(fresh.status).toMatchObject({ ...status, volume: 80, speed: 2 });
+  expect((await fresh.do('export')).books[0].played_at).toBe((await old.do('export')).books[0].played_at);
+});
+
 describe('bookmarks', () => {
   test('they are set, listed, stepped through and removed', async () => {
     const listener = await Listener.with(book);
@@ -77,6 +89,38 @@ describe('the sleep timer', () => {
     await listener.do('toggle_play_pause', 'button');
     expect(listener.status).toMatchObject({ state: 'playing', sleep: { remaining: 900, fading: false } });
     expect(listener.player.gain.to).toBe(0.125);
+  });
+
+  test('a prompt during the fade is followed by the book, audible and fading again', async () => {
+    const listener = await playing();
+    listener.promptLength = 2;
+    await listener.do('navigate 590; sleep chapter');
+    await listener.wait(1);
+    const [play, gains] = [listener.player.play.bind(listener.player), [] as number[]];
+    listener.player.play = (programme, onEvent) => (gains.push(programme.gain), play(programme, onEvent));
+    await listener.wait(2);
+    expect([gains, listener.player.gain]).toEqual([[0.125], { to: 0, over: 10 }]);
+  });
+
+  test('it ends winding, and the wait for a sound device', async () => {
+    const listener = await playing();
+    await listener.do('sleep 5s; scan forward');
+    await listener.wait(60);
+    expect(listener.status).toMatchObject({ state: 'paused', scan: null });
+    await listener.do('play; sleep 20:30');
+    listener.player.device = false;
+    listener.player.fail('no_sound_device');
+    await listener.wait(3600);
+    listener.player.device = true;
+    await listener.wait(60);
+    expect(listener.status.state).toBe('paused');
+  });
+
+  test('"the chapter" is the one in the selection, wherever a jump was aimed', async () => {
+    const listener = await playing();
+    await listener.do('select 1900 2000; sleep chapter; navigate 0');
+    await listener.wait(10);
+    expect(listener.status).toMatchObject({ state: 'playing', position: 1910 });
   });
 
   test('cycle steps through 15, 30, 45, 60 minutes and off', async () => {
@@ -142,6 +186,14 @@ describe('close listening', () => {
     await listener.do('scan off');
     expect(listener.status).toMatchObject({ state: 'paused', scan: null });
     expect(await listener.after('undo')).toBe(100);
+  });
+
+  test.each(['lock', 'sleep 10s'])('releasing the button ends a scan, despite "%s"', async (line) => {
+    const listener = await playing();
+    await listener.do(`scan forward; ${line}`);
+    await listener.wait(6);
+    await listener.do('scan off', 'button');
+    expect(listener.status.scan).toBeNull();
   });
 
   test('scan never finishes the book', async () => {

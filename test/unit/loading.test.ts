@@ -133,6 +133,17 @@ describe('loading', () => {
     expect(await listener.do('history')).toContainEqual(expect.objectContaining({ event: 'crash', position: 30 }));
   });
 
+  test('a crash just after going back to another book brings back that book', async () => {
+    const listener = await Listener.with([a, b], { ...NO_SEEK_BACK, startPaused: false });
+    for (const line of ['book 2', 'book 1', 'book 2']) {
+      await listener.do(line);
+      await listener.wait(5);
+    }
+    listener.crash();
+    await listener.do('load /stick');
+    expect(listener.status.title).toBe('B');
+  });
+
   test('a lost sound device holds the place, and play goes on when it is back', async () => {
     const listener = await Listener.with(a, NO_SEEK_BACK);
     await playFor(listener, 40);
@@ -144,6 +155,52 @@ describe('loading', () => {
     await listener.wait(5);
     expect(listener.status).toMatchObject({ state: 'playing', trouble: null });
     expect(listener.told.at(-1)).toEqual({ type: 'sound_back' });
+  });
+});
+
+describe('while a load is slow', () => {
+  async function inTurn(listener: Listener, ...lines: string[]) {
+    listener.library.delay = 1;
+    for (const line of lines) {
+      listener.do(line, 'button').catch(() => undefined);
+      await listener.wait(0.15);
+    }
+    await listener.wait(10);
+    return listener.status;
+  }
+
+  test('the last of play and pause decides, for the book that is coming', async () => {
+    const listener = new Listener({ '/a': [a], '/b': [b] });
+    expect(await inTurn(listener, 'load /a', 'play', 'pause')).toMatchObject({ title: 'A', state: 'paused' });
+    expect(await inTurn(listener, 'load /b', 'play')).toMatchObject({ title: 'B', state: 'playing' });
+  });
+
+  test('every "next book" counts', async () => {
+    const listener = await Listener.with([a, b, c, bookOf('D', [9])]);
+    expect(await inTurn(listener, 'book +1', 'book +1', 'book +1')).toMatchObject({ title: 'D' });
+  });
+});
+
+describe('troubles are told', () => {
+  test("a stick with no book is, but not the loaded stick's other partition", async () => {
+    const listener = new Listener({ '/m/sda1': [a] });
+    await expect(listener.do('load /m/sda1; load /m/sda2')).rejects.toMatchObject({ code: 'no_book' });
+    expect(listener.told.at(-1)).toMatchObject({ type: 'loaded' });
+    await expect(listener.do('load /m/sdb1')).rejects.toMatchObject({ code: 'no_book' });
+    expect(listener.told.at(-1)).toMatchObject({ type: 'trouble', code: 'no_book' });
+  });
+
+  test("a book that a button asks for, and can't be played, has its file named", async () => {
+    const listener = await Listener.with([a, broken]);
+    await expect(listener.do('book 2', 'button')).rejects.toThrow();
+    expect(listener.told.at(-1)).toEqual({ type: 'trouble', code: 'unplayable', href: '2.mp3' });
+  });
+
+  test('so has a stick that is in at the start', async () => {
+    const listener = new Listener({ '/stick': [broken] });
+    listener.library.mounted = ['/stick'];
+    await Promise.all([listener.session.loadStick({}), listener.wait(0)]);
+    expect(listener.told).toEqual([{ type: 'trouble', code: 'unplayable', href: '2.mp3' }]);
   });
 });
 

@@ -154,6 +154,12 @@ describe('volume and speed', () => {
     expect(listener.status.volume).toBe(volume);
   });
 
+  test('a line stops at a refused speed, with what came before it done', async () => {
+    const listener = await Listener.with(book);
+    await expect(listener.do('volume 30; speed 2.1; volume 40')).rejects.toMatchObject({ code: 'out_of_range' });
+    expect(listener.status).toMatchObject({ volume: 30, speed: 1 });
+  });
+
   test('pause, seek, 1.5x and playing into the next file keep the place and the speed', async () => {
     const listener = await Listener.with(book);
     await listener.do('play; pause; navigate 590; speed 1.5');

@@ -41,6 +41,24 @@ describe('after a pause', () => {
     }
   });
 
+  test('it goes back also where the pause came before a change of speed was heard', async () => {
+    const listener = await heardUpTo(800);
+    listener.promptLength = 2;
+    await listener.do('speed 1.5; pause');
+    await listener.wait(7200);
+    expect(await listener.after('play')).toBe(740);
+  });
+
+  test('a sound device that keeps failing moves the place back once at most, and is tried ever less often', async () => {
+    const listener = await heardUpTo(800);
+    for (let tenth = 0; tenth < 3000; tenth++) {
+      if (listener.status.state === 'playing') listener.player.fail('no_sound_device');
+      await listener.wait(0.1);
+    }
+    expect((await listener.do('history')).length).toBeLessThan(30);
+    expect(await listener.after('unload; load /stick')).toBeGreaterThanOrEqual(770);
+  });
+
   test('play while playing changes nothing', async () => {
     expect(await (await heardUpTo(800)).after('play')).toBe(800);
   });
