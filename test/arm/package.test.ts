@@ -47,11 +47,13 @@ describe.each([
     writeFileSync(at('exec-path.cjs'), `process.execPath = ${JSON.stringify(at('node'))};`);
     const script = `#!/bin/sh
       export GST_REGISTRY_FORK=no HOME='${folder}' XDG_CACHE_HOME='${folder}'
+      # qemu-arm's -L doesn't cover statx, so GStreamer would find no plug-in.
+      export GST_PLUGIN_SYSTEM_PATH="$(echo '${tree}'/usr/lib/*/gstreamer-1.0)"
       exec ${qemu} -L '${tree}' '${tree}/usr/bin/node' --require '${at('exec-path.cjs')}' "$@"`;
     writeFileSync(at('node'), script, { mode: 0o755 });
     const config = `store_path = "${at('store')}"
       control.socket_path = "${at('socket')}"
-      navigation.load_seek_back = "0s"
+      navigation = { load_seek_back = "0s", seek_back_levels = {} }
       voice.enabled = false`;
     writeFileSync(at('config.toml'), config);
   });
