@@ -28,6 +28,11 @@ export async function readPipe(path: string, session: Session): Promise<void> {
   }
 }
 
+/** The kernel tells a reader of no writer that had left before it opened, so we come and go as one more. */
+function knock(path: string): void {
+  closeSync(openSync(path, constants.O_WRONLY | constants.O_NONBLOCK));
+}
+
 /** Opened anew for each writer, whose leaving ends a line that has no end of its own. */
 async function readWriters(path: string, session: Session): Promise<never> {
   const splitter = new LineSplitter(MAX_LINE_BYTES);
@@ -40,6 +45,7 @@ async function readWriters(path: string, session: Session): Promise<never> {
       // One chunk may wait behind the one in hand. More would let a flood of lines fill the memory.
       const earlier = performed;
       perform(splitter.push(chunk as Buffer));
+      if ((chunk as Buffer).at(-1) !== 0x0a) knock(path);
       await earlier;
     }
     perform(splitter.end());

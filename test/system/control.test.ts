@@ -200,8 +200,10 @@ test('the pipe takes lines from any number of writers in turn, with or without a
   const script = 'for i in $(seq 30); do echo "navigate +1s" > "$0"; done; echo nonsense > "$0"';
   await promisify(execFile)('sh', ['-c', script, join(home.folder, 'commands')]);
   await until(() => lytte.log.includes('no action "nonsense"'));
-  writeFileSync(join(home.folder, 'commands'), 'volume 7');
-  expect((await lytte.until(({ volume }) => volume === 7)).position).toBe(30);
+  for (let wanted = 1; wanted <= 40; wanted++) {
+    writeFileSync(join(home.folder, 'commands'), `volume ${wanted}`);
+    expect((await lytte.until(({ volume }) => volume === wanted)).position).toBe(30);
+  }
 });
 
 describe('MPD', () => {

@@ -48,7 +48,14 @@ function randomLine(chance: Chance): string {
     `sleep ${chance.pick(['1s', 'chapter', 'cycle', 'off'])}`,
     chance.pick([`select ${target()} ${target()}`, `select ${n(20)} ${20 + n(3)} repeat`, 'select off', 'select off']),
     `scan ${chance.pick(['forward', 'back', 'off', 'off'])}`,
-    chance.pick(['load shelf', 'load shelf/a', 'load shelf/b', 'load nowhere', 'unload; load shelf/b', 'unload shelf/b; load shelf']),
+    chance.pick([
+      'load shelf',
+      'load shelf/a',
+      'load shelf/b',
+      'load nowhere',
+      'unload; load shelf/b',
+      'unload shelf/b; load shelf',
+    ]),
     chance.pick(['status', 'chapters', 'files', 'books', 'marks', 'history', 'errors', 'export', 'waveform', 'what?']),
   ]);
 }
