@@ -6,6 +6,9 @@ import type { Link } from './files/links.ts';
 import { reasonOf, type Volume } from './files/volume.ts';
 import type { Unpacker } from './unpack.ts';
 
+/** ffprobe reads an MP4's tables whole, which takes seconds for a long book whose chapter lists we have read. */
+const MOST_PACKETS_FOR_FFPROBE = 1_000_000;
+
 export interface ReadOptions {
   codecs: Codecs;
   /** Suffixes to take for audio, beyond the usual ones. */
@@ -68,6 +71,9 @@ export class AudioReader {
   async chaptersByFfprobe(target: string): Promise<Chapter[]> {
     const outcome = this.outcomes.get(target);
     if (!outcome?.reading || outcome.audio.source.kind === 'remote') return [];
+    const { encoding, warnings } = outcome.reading;
+    if (encoding.kind === 'mp4' && encoding.tables.packets > MOST_PACKETS_FOR_FFPROBE && warnings.length === 0)
+      return [];
     try {
       const window = await this.options.unpacker.window(this.volume.root, outcome.audio.source);
       return (window.start === 0 && (await askFfprobe(window.path))?.chapters) || [];
