@@ -6,14 +6,17 @@
     {
       "target_name": "lytte",
       "sources": [
-        "src/gst/native/addon.cc",
         "src/gst/native/decoder.cc",
+        "src/gst/native/decoder_binding.cc",
         "src/gst/native/engine.cc",
+        "src/gst/native/engine_binding.cc",
         "src/gst/native/file_reader.cc",
         "src/gst/native/pipeline.cc",
         "src/gst/native/shaper.cc",
         "src/gst/native/speaker.cc",
-        "src/input/native/input.cc"
+        "src/input/native/input.cc",
+        "src/system/native/module.cc",
+        "src/system/native/system.cc"
       ],
       "include_dirs": ["<!(node -p \"require('node-addon-api').include_dir\")"],
       "defines": ["NAPI_VERSION=8", "NAPI_CPP_EXCEPTIONS", "_FILE_OFFSET_BITS=64"],

@@ -3,7 +3,7 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import ts from 'typescript-eslint';
 
-/** Imports point inward: a core folder may import only itself, src/errors.ts and the folders named. */
+/** Imports point inward: a core folder may import only itself, src/errors.ts, src/paths.ts and the folders named. */
 const core = (folder, ...inner) => ({
   files: [`src/${folder}/**`],
   rules: {
@@ -12,7 +12,7 @@ const core = (folder, ...inner) => ({
       {
         patterns: [
           {
-            regex: `^(?!\\./|\\.\\./(${['errors\\.ts', ...inner.map((name) => `${name}/`)].join('|')}))`,
+            regex: `^(?!\\./|\\.\\./(${['errors\\.ts', 'paths\\.ts', ...inner.map((name) => `${name}/`)].join('|')}))`,
             message: `src/${folder} is part of the pure core: it may not import the edges, Node or a package.`,
           },
         ],
@@ -33,6 +33,19 @@ export default defineConfig(
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/switch-exhaustiveness-check': ['error', { considerDefaultExhaustiveForUnions: true }],
+    },
+  },
+  {
+    files: ['src/formats/**'],
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        {
+          patterns: [
+            { regex: '\\.\\./(media|gst|store|playback)/', message: 'These use src/formats, never the reverse.' },
+          ],
+        },
+      ],
     },
   },
   core('publication'),

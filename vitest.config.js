@@ -9,6 +9,7 @@ export default defineConfig({
       project('system', { testTimeout: 120_000, hookTimeout: 600_000 }),
       project('torture', { testTimeout: 7_200_000, fileParallelism: false }),
       project('guest', { testTimeout: 600_000, hookTimeout: 1_800_000 }),
+      project('pi', { testTimeout: 1_800_000, hookTimeout: 3_600_000 }),
       project('arm', { testTimeout: 600_000, hookTimeout: 3_600_000 }),
     ],
   },

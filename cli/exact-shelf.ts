@@ -10,7 +10,7 @@ import { reasonOf } from '../src/formats/files/volume.ts';
 import { type Candidate, findBooks, readBook } from '../src/formats/shelf.ts';
 import { Unpacker } from '../src/formats/unpack.ts';
 import { codecs } from '../src/gst/codecs.ts';
-import type { Listing } from '../src/media/listing.ts';
+import type { Listing } from '../src/formats/files/listing.ts';
 import { Progress } from './progress.ts';
 
 export interface Shelved {

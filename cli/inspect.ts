@@ -1,7 +1,7 @@
 import { LytteError } from '../src/errors.ts';
 import type { Book } from '../src/formats/audio.ts';
 import { readablePath } from '../src/formats/text.ts';
-import { listFiles } from '../src/media/listing.ts';
+import { listFiles } from '../src/formats/files/listing.ts';
 import type { Problem } from '../src/publication/publication.ts';
 import { type Section, Timeline } from '../src/publication/timeline.ts';
 import { readExactly } from './exact-shelf.ts';

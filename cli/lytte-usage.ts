@@ -21,6 +21,7 @@ export const LYTTE_COMMANDS: CommandUsage[] = [
       ['--play', 'Start playing, whatever start_paused says'],
       ['--at TARGET', 'Start there, not at the stored place'],
       ['--last', 'Load the path that was loaded last'],
+      ['--lenient', 'If the config is wrong, use the last one that loaded, and say so'],
       ['--sticks FOLDER', 'Be an appliance: take up the sticks mounted under this folder'],
     ],
   },

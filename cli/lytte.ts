@@ -25,17 +25,18 @@ class Supervise extends Configured {
   at = Option.String('--at');
   play = Option.Boolean('--play', false);
   last = Option.Boolean('--last', false);
+  lenient = Option.Boolean('--lenient', false);
   given = Option.Rest();
 
   execute(): Promise<number> {
-    const { sink, record, sticks, at, play, last, given } = this;
+    const { sink, record, sticks, at, play, last, lenient, given } = this;
     const hasConfig = this.config === undefined && (given.length === 2 || /\.toml$/i.test(given[0] ?? ''));
     const [config, path, ...extra] = hasConfig ? given : [this.config, ...given];
     if (extra.length > 0) throw usageError('lytte', 'give one PATH only, in quotes if it has spaces');
     if (path !== undefined && last) throw usageError('lytte', 'give PATH or --last, not both');
     if (sink !== undefined && record !== undefined) throw usageError('lytte', 'give --sink or --record, not both');
     if (at !== undefined && path === undefined && !last) throw usageError('lytte', '--at needs PATH or --last');
-    return supervise({ config, sink, record, sticks, at, play, last, path });
+    return supervise({ config, sink, record, sticks, at, play, last, lenient, path });
   }
 }
 

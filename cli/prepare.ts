@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { codeOf, LytteError, messageOf } from '../src/errors.ts';
 import { manifestOf } from '../src/formats/books/w3c-writer.ts';
 import { readablePath } from '../src/formats/text.ts';
-import { listFiles } from '../src/media/listing.ts';
+import { listFiles } from '../src/formats/files/listing.ts';
 import { pathBytes } from '../src/path-bytes.ts';
 import { Timeline } from '../src/publication/timeline.ts';
 import { readExactly, type Shelved } from './exact-shelf.ts';

@@ -1,7 +1,6 @@
 /** How both commands fail: one line, and an exit status. */
 import { fstatSync } from 'node:fs';
-import { USAGE_CODES } from '../src/actions/line.ts';
-import { codeOf, messageOf } from '../src/errors.ts';
+import { codeOf, messageOf, USAGE_CODES } from '../src/errors.ts';
 import { printable } from './text.ts';
 
 export const EXIT = { done: 0, failed: 1, usage: 2, noSupervisor: 3 } as const;
@@ -19,7 +18,7 @@ export function complain(command: string, message: string): void {
 
 export function exitStatusOf(code: string | undefined): number {
   if (code === 'no_supervisor') return EXIT.noSupervisor;
-  return code === 'usage' || USAGE_CODES.includes(code ?? '') ? EXIT.usage : EXIT.failed;
+  return code === 'usage' || USAGE_CODES.some((usage) => usage === code) ? EXIT.usage : EXIT.failed;
 }
 
 /** Runs a command's main function, and exits once all that it printed has gone out. */

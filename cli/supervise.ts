@@ -1,13 +1,15 @@
 /** `lytte [PATH]`: the supervisor as a process, from its options to its exit. */
 import { openSync } from 'node:fs';
 import { parseTarget } from '../src/actions/target.ts';
-import { loadConfig } from '../src/config/load.ts';
+import { type LenientConfig, loadLeniently } from '../src/config/lenient.ts';
+import { loadConfig, type LoadedConfig } from '../src/config/load.ts';
 import type { Config } from '../src/config/schema.ts';
 import { codeOf, LytteError, messageOf } from '../src/errors.ts';
 import { addon } from '../src/gst/addon.ts';
 import { outputsFor, recordingSink } from '../src/gst/outputs.ts';
 import type { LoadOptions } from '../src/playback/controls.ts';
 import { startSupervisor, type Supervisor } from '../src/supervisor.ts';
+import { systemCalls } from '../src/system/calls.ts';
 import { keepSmall } from '../src/system/memory.ts';
 import { notifyReady } from '../src/system/systemd.ts';
 import { complain } from './report.ts';
@@ -23,6 +25,7 @@ export interface SuperviseOptions {
   at?: string;
   play: boolean;
   last: boolean;
+  lenient: boolean;
   path?: string;
 }
 
@@ -49,17 +52,25 @@ async function checkOutput(
   if (sink !== null) await check(names.sink, outputsFor({ filter: null, sink })[0]!);
 }
 
+async function configure({ config: given, sink, lenient }: SuperviseOptions): Promise<LenientConfig> {
+  const check = ({ config: { playback }, file }: LoadedConfig): Promise<void> => {
+    playback.sink = sink ?? playback.sink;
+    const sinkName = sink === undefined ? `${file}: playback.sink` : '--sink';
+    return checkOutput(playback, { sink: sinkName, filter: `${file}: playback.filter` });
+  };
+  if (lenient) return loadLeniently(given, check);
+  const loaded = await loadConfig(given);
+  await check(loaded);
+  return { ...loaded, trouble: null };
+}
+
 /** Rejects if it can't start. Otherwise it ends the process. */
 export async function supervise(options: SuperviseOptions): Promise<never> {
   const at = options.at === undefined ? undefined : parseTarget(options.at);
   // GStreamer reads its registry on another thread while the config and the store are opened.
   void addon().init();
-  const { config, file, warnings } = await loadConfig(options.config);
-  const { playback } = config;
-  if (options.play) playback.start_paused = false;
-  playback.sink = options.sink ?? playback.sink;
-  const sinkName = options.sink === undefined ? `${file}: playback.sink` : '--sink';
-  await checkOutput(playback, { sink: sinkName, filter: `${file}: playback.filter` });
+  const { config, warnings, trouble } = await configure(options);
+  if (options.play) config.playback.start_paused = false;
 
   let exit!: (status: number) => void;
   const exited = new Promise<number>((resolve) => (exit = resolve));
@@ -68,6 +79,7 @@ export async function supervise(options: SuperviseOptions): Promise<never> {
   const sink = record === undefined ? undefined : () => openRecording(record);
   const supervisor = await startSupervisor({ config, sink, sticks: options.sticks ?? null, log, exit });
   for (const warning of warnings) supervisor.session.warn(warning);
+  if (trouble) supervisor.session.report(trouble);
   process.on('unhandledRejection', (error) =>
     supervisor.session.warn(`internal error: ${messageOf(error)}`, 'internal'),
   );
@@ -83,9 +95,9 @@ export async function supervise(options: SuperviseOptions): Promise<never> {
   notifyReady();
 
   const status = await exited;
-  setTimeout(() => addon().exit(status), EXIT_MILLISECONDS);
+  setTimeout(() => systemCalls().exit(status), EXIT_MILLISECONDS);
   await supervisor.stop();
-  return addon().exit(status);
+  return systemCalls().exit(status);
 }
 
 /** Only a PATH that was asked for by name is reason to exit. */

@@ -1,5 +1,5 @@
 // Bundles the commands into dist/. CommonJS, because Node starts it sooner than an ES module.
-import { chmodSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { build } from 'esbuild';
 
@@ -22,6 +22,13 @@ const entryPoints = {
   'usb-monitor': 'cli/watch/usb-monitor.ts',
   tui: 'cli/tui/tui.ts',
 };
+const coming = {
+  helper: 'src/helper/service.ts',
+  bluetooth: 'src/bluetooth/service.ts',
+  machine: 'src/machine/main.ts',
+  menu: 'src/menu/menu.ts',
+};
+for (const [name, file] of Object.entries(coming)) if (existsSync(resolve(root, file))) entryPoints[name] = file;
 
 const lazyBundles = {
   name: 'lazy-bundles',

@@ -2,9 +2,6 @@ import { LytteError } from '../errors.ts';
 import { nearest } from './nearest.ts';
 import { type Action, ACTIONS, isActionName, specOf } from './table.ts';
 
-/** The error codes that mean wrong usage, as opposed to a refusal. */
-export const USAGE_CODES: readonly string[] = ['bad_line', 'unknown_action', 'bad_argument', 'bad_target'];
-
 function closingQuote(line: string, opening: number): number {
   for (let at = opening + 1; at < line.length; at += line[at] === '\\' ? 2 : 1) if (line[at] === '"') return at;
   throw new LytteError('bad_line', 'a quoted argument has no closing quote');

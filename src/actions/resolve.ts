@@ -1,4 +1,4 @@
-import { LytteError } from '../errors.ts';
+import { type ErrorCode, LytteError } from '../errors.ts';
 import { indexAt, INSTANT, type Timeline } from '../publication/timeline.ts';
 import type { Target, Unit } from './target.ts';
 
@@ -12,7 +12,7 @@ export interface Standpoint {
   history(): { number: number; position: number }[];
 }
 
-const MISSING: Record<Unit, [code: string, noun: string]> = {
+const MISSING: Record<Unit, [code: ErrorCode, noun: string]> = {
   chapter: ['no_such_chapter', 'chapter'],
   resource: ['no_such_resource', 'file'],
   boundary: ['no_such_chapter', 'chapter or file'],

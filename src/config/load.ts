@@ -16,9 +16,18 @@ export interface LoadedConfig {
 
 /** Throws `bad_config`, naming the file, the key and what is allowed. */
 export async function loadConfig(given: string | undefined): Promise<LoadedConfig> {
-  const file = given ?? configFiles().find((path) => existsSync(path)) ?? null;
+  const file = configFile(given);
+  return parseConfig(file === null ? '' : await readConfigText(file), file);
+}
+
+export function configFile(given: string | undefined): string | null {
+  return given ?? configFiles().find((path) => existsSync(path)) ?? null;
+}
+
+/** `file` is named in messages, and relative paths count from its folder. */
+export function parseConfig(text: string, file: string | null): LoadedConfig {
   const warnings: string[] = [];
-  const table = file === null ? {} : parseToml(await readText(file), file);
+  const table = parseToml(text, file ?? '');
   const top = { file: file ?? '', key: '' };
   const config = readSection(SCHEMA, table, top, warnings) as Config;
   const { min_volume, max_volume } = config.playback;
@@ -31,7 +40,7 @@ export async function loadConfig(given: string | undefined): Promise<LoadedConfi
   return { config, file, warnings };
 }
 
-async function readText(file: string): Promise<string> {
+export async function readConfigText(file: string): Promise<string> {
   let bytes;
   try {
     bytes = readFileSync(file);

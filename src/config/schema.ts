@@ -5,7 +5,9 @@ import type { SeekBackLevel, Settings } from '../playback/settings.ts';
 import { mapping, pinNumber } from './bindings.ts';
 import { choice, duration, entries, Field, flag, list, path, text, whole, wrong } from './fields.ts';
 import { terminalKeys } from './terminal-keys.ts';
+import { HELPER_KEYS } from './helper.ts';
 import { keyCode } from './key-names.ts';
+import { MACHINE_KEYS } from './machine.ts';
 
 const SEEK_BACK_LEVELS: SeekBackLevel[] = [
   { pause: 0.25, back: 1 },
@@ -40,6 +42,7 @@ const gestureTimes = {
 
 export const SCHEMA = {
   store_path: path(),
+  ...MACHINE_KEYS,
   playback: {
     default_volume: whole(50, 1, 100),
     start_paused: flag(true),
@@ -97,6 +100,7 @@ export const SCHEMA = {
     min_volume: whole(35, 0, 100),
     command: list('a program and its arguments, such as ["piper", "--output_file", "{file}"]', /./),
   },
+  helper: HELPER_KEYS,
   tui: {
     waveform: flag(false),
     keys: terminalKeys,

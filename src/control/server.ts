@@ -56,7 +56,7 @@ export class ControlServer {
     if (!this.session) return void this.early.push(socket);
     if (this.connections.size >= MAX_CLIENTS / 2) for (const connection of this.connections) connection.probe();
     if (this.connections.size >= MAX_CLIENTS) {
-      const error = { code: 'too_many_clients', message: `${MAX_CLIENTS} clients are connected already` };
+      const error = { code: 'too_many_clients' as const, message: `${MAX_CLIENTS} clients are connected already` };
       socket.resume().end(`${JSON.stringify({ ok: false, error } satisfies Failure)}\n`);
       return void setTimeout(() => socket.destroy(), FAREWELL_MILLISECONDS).unref();
     }

@@ -79,6 +79,10 @@ export async function assemble(volume: Volume, draft: Draft, reader: AudioReader
   const spokenTitle = spokenClip(draft.spokenTitle);
   return {
     title: draft.title || taggedTitle([...indexes.keys()], reader) || name,
+    author: null,
+    narrator: null,
+    language: null,
+    gaps: [],
     format: draft.format,
     order: draft.order,
     resources,

@@ -94,7 +94,7 @@ export class AudioReader {
       source.kind === 'remote'
         ? await readRemote(source.url, codecs)
         : await readAudio(await unpacker.window(this.volume.root, source), codecs);
-    const { fingerprint, encoding, sampled } = reading;
-    return { reading, audio: { fingerprint, source, encoding, sampled } };
+    const { fingerprint, landmarks, encoding, sampled } = reading;
+    return { reading, audio: { fingerprint, landmarks, source, encoding, sampled } };
   }
 }

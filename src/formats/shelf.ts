@@ -1,7 +1,7 @@
 /** The way in to the formats: which books a listing holds, and what each of them is. */
 import { basename } from 'node:path';
 import { LytteError } from '../errors.ts';
-import type { Listing } from '../media/listing.ts';
+import type { Listing } from './files/listing.ts';
 import { assemble } from './assemble.ts';
 import { AudioReader, type ReadOptions } from './audio-reader.ts';
 import type { Book, FileWindow } from './audio.ts';
@@ -52,7 +52,7 @@ export async function readBook(listing: Listing, candidate: Candidate, options: 
     const problems = [{ href: relativeTo(folderOf(href), href), message: tidy(message) }];
     const title = ARCHIVE.test(href) ? stemOf(href) : nameFor(listing, candidate, folderOf(href));
     const lists = { resources: [], clips: [], chapters: [], pages: [], problems, warnings: [] };
-    return { title, format: 'unknown', order: '', ...lists };
+    return { title, author: null, narrator: null, language: null, gaps: [], format: 'unknown', order: '', ...lists };
   };
   if (kind === 'faulty') return unread(path, candidate.problems[0]!.message);
   try {

@@ -1,7 +1,8 @@
 import { messageOf } from '../errors.ts';
 import type { Feed, FileWindow, RemoteSource } from '../formats/audio.ts';
 import { pathBytes } from '../path-bytes.ts';
-import { addon, type Chunk, type NativeDecoder } from './addon.ts';
+import { addon } from './addon.ts';
+import type { Chunk, NativeDecoder } from './native-decoder.ts';
 
 /** Starts decoding at once, and keeps the decoder supplied with the feed's ranges. The caller closes it. */
 export function openDecoder(source: FileWindow | RemoteSource, feed: Feed): NativeDecoder {

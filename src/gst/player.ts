@@ -1,9 +1,10 @@
 import { LytteError } from '../errors.ts';
 import type { Player, PlayerEvent, Programme } from '../playback/ports.ts';
 import type { Place } from '../publication/publication.ts';
-import { addon, type EngineEvent, type NativeEngine } from './addon.ts';
+import { addon } from './addon.ts';
+import type { EngineEvent, NativeEngine } from './native-engine.ts';
 import { type OutputChoice, outputsFor } from './outputs.ts';
-import { readError, Run, STALL_SECONDS, stallError } from './run.ts';
+import { Run, STALL_SECONDS, stallError } from './run.ts';
 
 /** Seconds without progress before giving up. Opening may have to index or inflate a long file first. */
 const PATIENCE = { device: 6, reading: STALL_SECONDS, opening: 120, silence: 2 };
@@ -105,7 +106,7 @@ export class GstPlayer implements Player {
       return listener({ type: 'heard', place });
     }
     this.drop();
-    const error = { ended: run.failure, unreadable: readError(event.message), unheard: deviceError(event.message) }[
+    const error = { ended: run.failure, unreadable: run.errorOf(event), unheard: deviceError(event.message) }[
       event.type
     ];
     if (!error) return listener({ type: 'ended', place });

@@ -1,7 +1,8 @@
 import { isLytteError, LytteError, messageOf } from '../errors.ts';
 import type { Decoding, Programme } from '../playback/ports.ts';
 import type { Place } from '../publication/publication.ts';
-import type { NativeDecoder, NativeEngine, RunPosition } from './addon.ts';
+import type { NativeDecoder } from './native-decoder.ts';
+import type { NativeEngine, RunPosition } from './native-engine.ts';
 
 /** Decoders are opened until this much sound waits behind the one that is heard. */
 const SECONDS_AHEAD = 2;
@@ -45,6 +46,11 @@ export class Run {
     const { passages } = this.programme;
     const { clip, from, to } = passages[item] ?? passages.at(-1)!;
     return { clip, offset: Math.min(from + (item < passages.length ? seconds : this.lastLength), to ?? Infinity) };
+  }
+
+  /** Why a decoder gave up. */
+  errorOf({ message }: RunPosition & { message: string }): LytteError {
+    return readError(message);
   }
 
   close(): void {

@@ -1,5 +1,5 @@
 /** The addon's calls for pins and keys. A failure throws with the system's `code`, such as EBUSY. */
-import { addon } from '../gst/addon.ts';
+import { nativeModule } from '../system/native-module.ts';
 
 export interface Edge {
   button: number;
@@ -45,4 +45,4 @@ interface InputCalls {
   readKeys: (device: number) => (Edge | 'overrun')[];
 }
 
-export const native = addon().inputCalls() as InputCalls;
+export const native = nativeModule<{ inputCalls(): InputCalls }>().inputCalls();

@@ -7,7 +7,7 @@ import type { Candidate } from '../formats/shelf.ts';
 import { Unpacker } from '../formats/unpack.ts';
 import type { Library, Shelf } from '../playback/ports.ts';
 import type { SqliteStore } from '../store/store.ts';
-import { listFiles } from './listing.ts';
+import { listFiles } from '../formats/files/listing.ts';
 import { mountsUnder } from './mounts.ts';
 import { Reader, READER_SCRIPT } from './reader.ts';
 import { StickShelf } from './shelf.ts';

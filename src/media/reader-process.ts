@@ -8,7 +8,7 @@ import { withBytes } from '../formats/bytes.ts';
 import { type Candidate, findBooks, glimpse, readBook, type ReadOptions } from '../formats/shelf.ts';
 import { Unpacker } from '../formats/unpack.ts';
 import { codecs } from '../gst/codecs.ts';
-import type { Listing } from './listing.ts';
+import type { Listing } from '../formats/files/listing.ts';
 import { measurePeaks, type PeaksJob } from './measure-peaks.ts';
 
 export interface Setup {

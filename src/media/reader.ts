@@ -1,6 +1,6 @@
 import type { ChildProcess } from 'node:child_process';
 import { join } from 'node:path';
-import { LytteError } from '../errors.ts';
+import { type ErrorCode, LytteError } from '../errors.ts';
 import { packageRoot } from '../package-root.ts';
 import type { Answer, Jobs, Request, Setup } from './reader-process.ts';
 
@@ -77,7 +77,9 @@ export class Reader {
     if (!error) pending?.resolve(output);
     else
       pending?.reject(
-        /^[a-z_]+$/.test(error.code) ? new LytteError(error.code, error.message) : this.failure(error.message),
+        /^[a-z_]+$/.test(error.code)
+          ? new LytteError(error.code as ErrorCode, error.message)
+          : this.failure(error.message),
       );
   }
 

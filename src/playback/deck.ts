@@ -97,6 +97,7 @@ export class Deck {
     for (const resolve of this.awaitingQuiet.splice(0)) resolve();
     if (!book) return;
     this.player.play(book.heldAt ? restOf(book.programme, book.heldAt) : book.programme, (event) => {
+      if (event.type === 'damaged') return;
       if (event.type !== 'heard') this.book = null;
       book.listener(event.type === 'failed' ? { ...event, place: event.place ?? book.heldAt } : event);
       book.settle(event.type === 'failed' ? event.error : undefined);

@@ -1,4 +1,4 @@
-import { LytteError } from '../errors.ts';
+import { type ErrorCode, LytteError } from '../errors.ts';
 import type { Mark, Publication } from '../publication/publication.ts';
 import type { Settings } from './settings.ts';
 
@@ -7,7 +7,7 @@ const PROBLEMS_NAMED = 50;
 /** A refusal or a failure that one file is to blame for, which the voice can then name. */
 export class FileError extends LytteError {
   constructor(
-    code: string,
+    code: ErrorCode,
     message: string,
     readonly href: string | null,
   ) {

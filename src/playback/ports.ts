@@ -32,14 +32,41 @@ export interface Programme {
   gain: number;
   /** Left as it is by the boost for quiet books. */
   prompt?: true;
+  /** Left out, the sound is as recorded. */
+  shaping?: SoundShaping;
+}
+
+/** Changes to the sound that the listener has chosen. None of them changes book time. */
+export interface SoundShaping {
+  levelling: boolean;
+  skipSilence: boolean;
+  /** From -5, dull, to 5, bright. */
+  tone: number;
+}
+
+export interface OutputView {
+  /** Stays the same when the device is plugged in again. */
+  name: string;
+  label: string;
+  kind: 'usb' | 'hat' | 'jack' | 'hdmi' | 'bluetooth' | 'other';
+  current: boolean;
+}
+
+/** The machine's sound outputs. */
+export interface Outputs {
+  list(): Promise<OutputView[]>;
+  /** A name from the list, or `auto`. Whatever is playing moves there. */
+  choose(name: string): void;
 }
 
 export type PlayerEvent =
   /** A passage has begun to sound. */
   | { type: 'heard'; place: Place }
   | { type: 'ended'; place: Place }
-  /** `place` is the last heard, or null if nothing was. The code is `read_error` or `no_sound_device`. */
-  | { type: 'failed'; place: Place | null; error: LytteError };
+  /** `place` is the last heard, or null if nothing was. The code is `read_error`, `no_sound_device`, or `incomplete` where the file's sound ends well before its length. */
+  | { type: 'failed'; place: Place | null; error: LytteError }
+  /** Play has gone on past bad data at this place. */
+  | { type: 'damaged'; place: Place };
 
 export interface Player {
   /** Replaces what is playing. Events come later, never from within this call, and stop once it is replaced or cut. */
@@ -51,6 +78,7 @@ export interface Player {
   /** Resolves once what was cut has died away, or something else has been started. */
   silence(): Promise<void>;
   setGain(gain: number, overSeconds: number): void;
+  /** After `no_sound_device`: whether the output that was lost is back. Another output doesn't count. */
   hasDevice(): Promise<boolean>;
 }
 

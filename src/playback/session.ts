@@ -1,5 +1,5 @@
 import { type Action, specOf } from '../actions/table.ts';
-import { isLytteError, LytteError } from '../errors.ts';
+import { type ErrorCode, isLytteError, LytteError } from '../errors.ts';
 import { type BookAction, performOnBook } from './book-actions.ts';
 import type { Context } from './context.ts';
 import { Controls, type LoadOptions } from './controls.ts';
@@ -16,7 +16,9 @@ const ERRORS_KEPT = 100;
 /** A button has no screen to show a reply on, and can be locked. A client gets a reply. */
 export type Origin = 'button' | 'client';
 
-export interface ErrorView extends Trouble {
+export interface ErrorView {
+  code: ErrorCode | 'warning';
+  message: string;
   time: string;
 }
 
@@ -130,7 +132,7 @@ export class Session {
   }
 
   /** Logs what needs no telling. `errors` lists it. */
-  warn(message: string, code = 'warning'): void {
+  warn(message: string, code: ErrorCode | 'warning' = 'warning'): void {
     this.errors.push({ time: new Date(this.parts.clock.wall()).toISOString(), code, message });
     if (this.errors.length > ERRORS_KEPT) this.errors.shift();
     this.parts.log(message);

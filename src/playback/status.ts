@@ -1,3 +1,4 @@
+import type { ErrorCode } from '../errors.ts';
 import { indexAt } from '../publication/timeline.ts';
 import type { Loaded } from './controls.ts';
 import type { ChapterName } from './notice.ts';
@@ -23,7 +24,7 @@ interface BookStatus {
 }
 
 export interface Trouble {
-  code: string;
+  code: ErrorCode;
   message: string;
 }
 

@@ -4,6 +4,10 @@
  */
 export interface Publication<Audio extends Fingerprinted = Fingerprinted> {
   title: string;
+  /** Each is null where the files don't say. `language` is a BCP 47 tag. */
+  author: string | null;
+  narrator: string | null;
+  language: string | null;
   /** Such as `folder`, `w3c` or `daisy202`. */
   format: string;
   /** Why the resources are in this order, in words. */
@@ -18,6 +22,14 @@ export interface Publication<Audio extends Fingerprinted = Fingerprinted> {
   pages: Mark[];
   /** The narrator's own reading of the title, where the book has one. */
   spokenTitle?: Clip;
+  /** For each clip, the offsets at which its phrases begin. Only talking books and narrated EPUBs have them. */
+  phrases?: number[][];
+  /** Stretches that can be passed over or escaped from, in order of their starts. They may nest. */
+  structures?: Structure[];
+  /** Given only where some volumes of a talking book are elsewhere. */
+  set?: VolumeSet;
+  /** Where sound is known to be missing, in order. */
+  gaps: Gap[];
   /** What stops play. Every resource without `audio` has one. */
   problems: Problem[];
   warnings: Problem[];
@@ -27,6 +39,8 @@ export interface Publication<Audio extends Fingerprinted = Fingerprinted> {
 export interface Fingerprinted {
   /** Names the audio whatever its file name and tags. */
   fingerprint: string;
+  /** Digests of the audio at fixed distances from its start, which a copy that was cut short shares. Null for silence. */
+  landmarks: (string | null)[];
 }
 
 export interface Resource<Audio extends Fingerprinted = Fingerprinted> {
@@ -63,8 +77,45 @@ export interface Mark extends Place {
   spoken?: Clip;
 }
 
+export interface Structure {
+  kind: 'page_number' | 'note' | 'sidebar' | 'producer_note' | 'table' | 'list';
+  from: Place;
+  to: Place;
+}
+
+export interface VolumeSet {
+  /** The same on every volume. */
+  id: string;
+  /** Every heading of the whole set, in order. `chapter` is its index in `chapters`, or null if it is elsewhere. */
+  headings: { volume: number; depth: number; chapter: number | null }[];
+}
+
+/** Sound that a book lacks, although all that it has can be played. */
+export interface Gap {
+  /** The gap lies just before this clip. At the book's end, this is the number of clips. */
+  clip: number;
+  kind: 'cut_short' | 'unfinished_download' | 'missing_file' | 'missing_disc' | 'other_volume';
+  /** The href of a file that is cut short or unfinished; else the number of the file, disc or volume that is missing. */
+  name: string;
+}
+
+/** Why a file or book can't be played, in the terms that a listener is told. */
+export type ProblemKind =
+  | 'missing'
+  | 'protected'
+  | 'damaged'
+  | 'unfinished_download'
+  | 'unsupported'
+  | 'text_only'
+  | 'remote'
+  | 'too_large'
+  | 'no_permission'
+  | 'read_failed';
+
 export interface Problem {
   href: string;
+  /** Every entry of `problems` has one. A warning has one where the fault may pass: `no_permission` or `read_failed`. */
+  kind?: ProblemKind;
   /** One line: the reason and, where there is one, the cure. It doesn't repeat `href`. */
   message: string;
 }

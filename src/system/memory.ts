@@ -1,7 +1,7 @@
 /** V8 and malloc are tuned for machines with memory to spare. The supervisor runs all day on one with little. */
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
-import { addon } from '../gst/addon.ts';
+import { systemCalls } from './calls.ts';
 
 /** Nothing here runs hot enough to repay the optimising compiler's own 4 MB. */
 const FLAGS = ['--no-opt', '--semi-space-growth-factor=1', '--optimize-for-size', '--expose-gc'];
@@ -20,7 +20,7 @@ export function keepSmall(): () => void {
     (collect ??= runInNewContext('gc') as () => void)();
     // The memory behind buffers is freed on another thread, after the collection.
     setTimeout(() => {
-      addon().trimMemory();
+      systemCalls().trimMemory();
       smallest = process.memoryUsage.rss();
     }, 100).unref();
   };

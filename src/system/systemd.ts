@@ -1,10 +1,10 @@
 /** Readiness and the watchdog, as sd_notify(3) has them. Outside systemd these do nothing. */
-import { addon } from '../gst/addon.ts';
+import { systemCalls } from './calls.ts';
 
 const { NOTIFY_SOCKET, WATCHDOG_USEC } = process.env;
 
 function notify(state: string): void {
-  if (NOTIFY_SOCKET) addon().sendDatagram(NOTIFY_SOCKET.replace(/^@/, '\0'), state);
+  if (NOTIFY_SOCKET) systemCalls().sendDatagram(NOTIFY_SOCKET.replace(/^@/, '\0'), state);
 }
 
 export function notifyReady(): void {

@@ -10,5 +10,10 @@ export async function wavResource(path: string): Promise<Resource<Audio>> {
   const reading = withBytes(source, (bytes) => readWav(bytes, 0, { tags: {}, chapters: [], warnings: [] }));
   const { encoding, duration } = await reading.catch(() => ({ encoding: null, duration: null }));
   if (!encoding || !duration) throw new Error('what it made is not a WAV file with sound in it');
-  return { href: path, duration, estimated: false, audio: { source, encoding, fingerprint: '', sampled: [] } };
+  return {
+    href: path,
+    duration,
+    estimated: false,
+    audio: { source, encoding, fingerprint: '', landmarks: [], sampled: [] },
+  };
 }

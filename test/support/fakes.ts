@@ -91,13 +91,14 @@ export class FakePlayer implements Player {
 export function bookOf(title: string, lengths: (number | null)[], chapters: number[] = []): Publication {
   const book: Publication = {
     title,
+    ...{ author: null, narrator: null, language: null, gaps: [] },
     format: 'folder',
     order: 'by name',
     resources: lengths.map((duration, i) => ({
       href: `${i + 1}.mp3`,
       duration,
       estimated: false,
-      audio: duration === null ? null : { fingerprint: `${title} ${i}` },
+      audio: duration === null ? null : { fingerprint: `${title} ${i}`, landmarks: [] },
     })),
     clips: lengths.map((_, resource) => ({ resource, from: 0, to: null })),
     chapters: [],

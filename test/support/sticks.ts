@@ -9,7 +9,7 @@ import type { Book } from '../../src/formats/audio.ts';
 import { findBooks, readBook, type ReadOptions } from '../../src/formats/shelf.ts';
 import { Unpacker } from '../../src/formats/unpack.ts';
 import { codecs } from '../../src/gst/codecs.ts';
-import { listFiles } from '../../src/media/listing.ts';
+import { listFiles } from '../../src/formats/files/listing.ts';
 import { pathBytes } from '../../src/path-bytes.ts';
 import { Timeline } from '../../src/publication/timeline.ts';
 import { be, bytes, id3, le } from './audio-files.ts';

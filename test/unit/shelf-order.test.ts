@@ -4,7 +4,7 @@ import { describe, expect, it } from 'vitest';
 import { isSettled } from '../../src/formats/finding/candidate.ts';
 import { sortByName } from '../../src/formats/finding/names.ts';
 import { findBooks, glimpse } from '../../src/formats/shelf.ts';
-import { listFiles } from '../../src/media/listing.ts';
+import { listFiles } from '../../src/formats/files/listing.ts';
 import { bytes, junk } from '../support/audio-files.ts';
 import { audio, bookOf, faultsOf, hrefsOf, marksOf, mp3, readOptions, shelfOf, stick, zip } from '../support/sticks.ts';
 import { DAISY_202 } from '../support/talking-books.ts';

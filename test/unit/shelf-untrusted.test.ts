@@ -5,7 +5,7 @@ import { describe, expect, it, vi } from 'vitest';
 import type { Book, DeflatedSource } from '../../src/formats/audio.ts';
 import { LIMITS } from '../../src/formats/limits.ts';
 import { Unpacker } from '../../src/formats/unpack.ts';
-import { listFiles } from '../../src/media/listing.ts';
+import { listFiles } from '../../src/formats/files/listing.ts';
 import { Timeline } from '../../src/publication/timeline.ts';
 import { audio, bookOf, faultsOf, type Files, hrefsOf, marksOf, mp3, shelfOf, stick, zip } from '../support/sticks.ts';
 import { DAISY_202, DAISY_3, EPUB } from '../support/talking-books.ts';

@@ -1,5 +1,7 @@
 /** What the readers of the several file formats share. The supervisor imports it, so it imports nothing heavy. */
 import { LytteError } from '../../errors.ts';
+import type { ProblemKind } from '../../publication/publication.ts';
+import type { ByteRange } from '../audio.ts';
 import type { Bytes } from '../bytes.ts';
 import type { Encoding } from './encoding.ts';
 import type { Payload } from './fingerprint.ts';
@@ -8,8 +10,19 @@ export interface Tags {
   title?: string;
   album?: string;
   artist?: string;
+  albumArtist?: string;
+  /** Audiobooks commonly have their narrator here. */
+  composer?: string;
+  narrator?: string;
+  /** As written: `eng`, `en-GB` or `English`. */
+  language?: string;
+  /** As written: a year, or a date with or without a time. */
+  date?: string;
   track?: number;
+  /** The second number in `3/12`. */
+  trackCount?: number;
   disc?: number;
+  discCount?: number;
 }
 
 export interface Chapter {
@@ -24,6 +37,16 @@ export interface Notes {
   tags: Tags;
   chapters: Chapter[];
   warnings: string[];
+  /** Where an embedded picture lies in the file. The front cover wins over others. */
+  cover?: EmbeddedPicture;
+  /** The sound stops before the file's own headers say it should: the rest is cut off, or zeros. */
+  cutShort?: true;
+}
+
+/** `plain`: the range is the image file itself. `base64`: it is a Vorbis comment's picture block, which may span pages. */
+export interface EmbeddedPicture {
+  coding: 'plain' | 'base64';
+  ranges: ByteRange[];
 }
 
 /** The sound in a file. */
@@ -42,8 +65,10 @@ export const MAX_FIELD_BYTES = 4 << 20;
 /** For the frames, boxes or blocks in one list. */
 export const MAX_ITEMS = 200_000;
 
-export function unplayable(reason: string): LytteError {
-  return new LytteError('unplayable', reason);
+export type Unplayable = LytteError & { kind: ProblemKind };
+
+export function unplayable(reason: string, kind: ProblemKind = 'damaged'): Unplayable {
+  return Object.assign(new LytteError('unplayable', reason), { kind });
 }
 
 export function cutOff(): LytteError {
@@ -51,7 +76,7 @@ export function cutOff(): LytteError {
 }
 
 export function protectedBy(scheme: string): LytteError {
-  return unplayable(`protected by ${scheme}; only a copy without DRM can be played`);
+  return unplayable(`protected by ${scheme}; only a copy without DRM can be played`, 'protected');
 }
 
 export const CUT_OFF_WARNING = 'the file is cut off, and plays as far as it goes';

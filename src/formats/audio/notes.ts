@@ -23,7 +23,7 @@ export function addChapter(chapters: Chapter[], title: string, start: number, de
 
 /** The first value found for a tag stays. A name that is undefined is a tag of no interest. */
 export function setTag(tags: Tags, name: keyof Tags | undefined, value: string): void {
-  if (name === 'track' || name === 'disc') {
+  if (name === 'track' || name === 'disc' || name === 'trackCount' || name === 'discCount') {
     const number = /^\s*(\d{1,9})/.exec(value);
     if (number) tags[name] ??= Number(number[1]);
   } else if (name && firstValue(value)) {
@@ -32,7 +32,7 @@ export function setTag(tags: Tags, name: keyof Tags | undefined, value: string):
 }
 
 /** Looks up a format's names for the tags of interest, in any letter case. */
-export function tagNames(names: Record<keyof Tags, string>): (name: string) => keyof Tags | undefined {
+export function tagNames(names: Partial<Record<keyof Tags, string>>): (name: string) => keyof Tags | undefined {
   const pairs = Object.entries(names).flatMap(([tag, all]) => all.split(' ').map((name) => [name, tag] as const));
   const tags = new Map(pairs.map(([name, tag]) => [name.toUpperCase(), tag as keyof Tags]));
   return (name) => tags.get(name.toUpperCase());

@@ -6,6 +6,7 @@ import { decoderFor, describeMissing } from './decoders.ts';
 import type { Encoding } from './encoding.ts';
 import { askFfprobe } from './ffprobe.ts';
 import { chooseSamples, fingerprintOf, fingerprintOfUrl } from './fingerprint.ts';
+import { landmarksOf } from './landmarks.ts';
 import { readStream } from './read-stream.ts';
 
 export type { Chapter, Tags } from './container.ts';
@@ -18,15 +19,19 @@ export interface AudioReading extends Notes {
   estimated: boolean;
   encoding: Encoding;
   fingerprint: string;
+  landmarks: (string | null)[];
   sampled: ByteRange[];
 }
 
 /** What a file's bytes say, whatever is installed. */
-export type Parsed = Omit<AudioReading, 'duration'> & Pick<Stream, 'duration'>;
+export type Parsed = Omit<AudioReading, 'duration' | 'landmarks'> & Pick<Stream, 'duration'>;
 
 /** Goes by content alone. Throws `unplayable` with the reason; system errors pass through. `path` is absolute. */
 export async function readAudio(window: FileWindow, codecs: Codecs): Promise<AudioReading> {
-  const parsed = await withBytes(window, parseAudio);
+  const parsed = await withBytes(window, async (bytes) => {
+    const found = await parseAudio(bytes);
+    return { ...found, landmarks: await landmarksOf(bytes, found.sampled) };
+  });
   const probed = decoderFor(parsed.encoding, codecs) ? null : await probe(window, codecs);
   const duration = parsed.duration ?? probed ?? (window.start === 0 ? (await askFfprobe(window.path))?.duration : null);
   if (!duration) throw unplayable("its length can't be found; convert it, or install ffmpeg if that is missing");
@@ -36,7 +41,7 @@ export async function readAudio(window: FileWindow, codecs: Codecs): Promise<Aud
 export async function readRemote(url: string, codecs: Codecs): Promise<AudioReading> {
   const duration = await probe({ kind: 'remote', url }, codecs);
   if (!duration) throw unplayable("the server doesn't give its length, and live streams can't be played");
-  const identity = { fingerprint: fingerprintOfUrl(url), sampled: [] };
+  const identity = { fingerprint: fingerprintOfUrl(url), landmarks: [], sampled: [] };
   return { duration, estimated: false, encoding: { kind: 'other' }, ...identity, tags: {}, chapters: [], warnings: [] };
 }
 

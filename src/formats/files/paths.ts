@@ -14,12 +14,9 @@ export function within(folder: string, path: string): string {
   return folder === '' || path === '' ? folder + path : `${folder}/${path}`;
 }
 
-export function isUnder(folder: string, path: string): boolean {
-  return folder === '' || path.startsWith(`${folder}/`);
-}
-
 export function relativeTo(folder: string, path: string): string {
-  if (isUnder(folder, path)) return folder === '' ? path : path.slice(folder.length + 1);
+  if (folder === '') return path;
+  if (path.startsWith(`${folder}/`)) return path.slice(folder.length + 1);
   const [from, to] = [folder.split('/'), path.split('/')];
   const shared = from.findIndex((name, i) => name !== to[i]);
   return shared < 0 ? '.' : '../'.repeat(from.length - shared) + to.slice(shared).join('/');

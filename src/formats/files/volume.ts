@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { codeOf, isLytteError, messageOf } from '../../errors.ts';
-import type { Listing, Skipped } from '../../media/listing.ts';
+import type { Listing, Skipped } from './listing.ts';
 import type { DeflatedSource, FileWindow } from '../audio.ts';
 import { withBytes } from '../bytes.ts';
 import { inflateWhole } from '../inflate.ts';

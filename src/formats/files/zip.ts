@@ -5,7 +5,7 @@ import { join, posix } from 'node:path';
 import { promisify } from 'node:util';
 import yauzl, { type Entry, type Options, type ZipFile } from 'yauzl';
 import { codeOf, LytteError, messageOf } from '../../errors.ts';
-import { isLitter } from '../../media/litter.ts';
+import { isLitter } from './litter.ts';
 import { pathBytes } from '../../path-bytes.ts';
 import type { FileWindow } from '../audio.ts';
 import { withBytes } from '../bytes.ts';

@@ -1,8 +1,9 @@
 /** What playlists do to the books that folders have made. */
+import { isUnder } from '../../paths.ts';
 import type { Problem } from '../../publication/publication.ts';
 import { playlist } from '../books/playlist.ts';
 import { filesAmong } from '../files/links.ts';
-import { folderOf, groupBy, isUnder, nameOf, stemOf, withoutSuffix } from '../files/paths.ts';
+import { folderOf, groupBy, nameOf, stemOf, withoutSuffix } from '../files/paths.ts';
 import { reasonOf, type Volume } from '../files/volume.ts';
 import { type Candidate, newCandidate } from './candidate.ts';
 
@@ -41,7 +42,7 @@ export async function applyPlaylists(
     const touched = [...shares.keys()].filter((book) => book !== undefined);
     const isWhole = (book: Candidate): boolean =>
       book.path === folder ||
-      ((touched.length === 1 || isUnder(folder, book.path)) && shares.get(book)!.length === book.files.length);
+      ((touched.length === 1 || isUnder(book.path, folder)) && shares.get(book)!.length === book.files.length);
     const isOnItsDisc = touched.length === 1 && files.some((file) => folderOf(file) === folder);
     if (touched.length === 0 || !(isOnItsDisc || touched.every(isWhole))) {
       books.add(newCandidate('listed', path, { name: stemOf(path), position: withoutSuffix(path), files }));

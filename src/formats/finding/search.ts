@@ -1,8 +1,9 @@
 /** Finds the books in a volume: first those with a manifest, then the audio that is left. */
+import { isUnder } from '../../paths.ts';
 import type { AudioReader } from '../audio-reader.ts';
 import { MANIFESTS, readListed } from '../books/manifests.ts';
 import { filesAmong } from '../files/links.ts';
-import { folderOf, isUnder, nameOf, suffixOf } from '../files/paths.ts';
+import { folderOf, nameOf, suffixOf } from '../files/paths.ts';
 import { audioFilter, PLAYLIST } from '../files/suffixes.ts';
 import { reasonOf, SKIP_REASONS, type Volume } from '../files/volume.ts';
 import { type Candidate, faulty, newCandidate } from './candidate.ts';
@@ -78,7 +79,9 @@ async function readManifests(volume: Volume, { allowRemote }: SearchOptions): Pr
         continue;
       if (files.length > 0 || draft.protection || (allowRemote && links.some(({ kind }) => kind === 'remote'))) {
         listed.push(book);
-        const folders = links.map(({ target }) => folderOf(target)).filter((folder) => isUnder(draft.base, folder));
+        const folders = links
+          .map(({ target }) => folderOf(target))
+          .filter((folder) => folder !== draft.base && isUnder(folder, draft.base));
         for (const folder of [draft.base, ...folders]) keepers.set(folder, book);
         for (const file of [...files, ...(draft.owns ?? [])]) claimed.add(file);
       } else duds.push({ href: path, message: NONE_EXIST, folder: draft.base, instead: book });

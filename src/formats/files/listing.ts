@@ -2,9 +2,9 @@
 import type { Stats } from 'node:fs';
 import { access, constants, lstat, readdir, realpath, stat } from 'node:fs/promises';
 import { basename, dirname, extname, join, parse } from 'node:path';
-import { codeOf, isLytteError, LytteError, messageOf } from '../errors.ts';
-import { LIMITS, overLimit } from '../formats/limits.ts';
-import { pathBytes, pathText } from '../path-bytes.ts';
+import { codeOf, isLytteError, LytteError, messageOf } from '../../errors.ts';
+import { LIMITS, overLimit } from '../limits.ts';
+import { pathBytes, pathText } from '../../path-bytes.ts';
 import { isLitter } from './litter.ts';
 
 export interface Listing {

@@ -1,0 +1,100 @@
+#include <cstring>
+
+#include "bindings.h"
+
+namespace {
+
+struct DecoderObject : Napi::ObjectWrap<DecoderObject> {
+  explicit DecoderObject(Info info) : ObjectWrap(info) {
+    const auto given = info[0].As<Napi::Object>();
+    DecoderSpec spec;
+    spec.uri = TextAt(given, "uri");
+    if (spec.uri.empty()) {
+      spec.path = TextAt(given, "path");
+      spec.start = NumberAt(given, "start");
+      spec.size = NumberAt(given, "size");
+    }
+    spec.elements = TextAt(given, "elements");
+    spec.caps = TextAt(given, "caps");
+    spec.packets = given.Get("packets").ToBoolean();
+    spec.skip = NumberAt(given, "skip");
+    if (given.Get("length").IsNumber()) spec.length = NumberAt(given, "length");
+    mailbox = Mailbox::Open(info[1].As<Napi::Function>());
+    decoder = Decoder::Start(std::move(spec), [box = mailbox] { box->Post([](Napi::Env env) { return env.Null(); }); });
+  }
+
+  void Feed(Info info) {
+    const auto pairs = info[0].As<Napi::Float64Array>();
+    std::vector<Range> ranges;
+    for (size_t i = 0; i + 1 < pairs.ElementLength(); i += 2) {
+      ranges.push_back({static_cast<uint64_t>(pairs[i]), static_cast<uint64_t>(pairs[i + 1])});
+    }
+    decoder->Feed(ranges);
+  }
+
+  void Fail(Info info) { decoder->Fail(info[0].As<Napi::String>()); }
+
+  void Close(Info) {
+    decoder->Cancel();
+    mailbox->Close();
+  }
+
+  Napi::Value Read(Info info) {
+    return InBackground(info.Env(), [decoder = decoder]() -> Mailbox::Letter {
+      Chunk chunk;
+      Decoder::Result result;
+      do result = decoder->Take(chunk, std::chrono::seconds(1));
+      while (result == Decoder::Result::kWaiting);
+      if (result == Decoder::Result::kFailed) throw std::runtime_error(decoder->Report().error);
+      if (result == Decoder::Result::kEnd) return nullptr;
+      return [chunk = std::move(chunk)](Napi::Env env) {
+        auto samples = Napi::Float32Array::New(env, chunk.samples.size());
+        memcpy(samples.Data(), chunk.samples.data(), samples.ByteLength());
+        auto object = Napi::Object::New(env);
+        object["rate"] = chunk.rate;
+        object["samples"] = samples;
+        return object;
+      };
+    });
+  }
+
+  Napi::Value Findings(Info info) {
+    const Decoder::Findings findings = decoder->Report();
+    auto missing = Napi::Array::New(info.Env());
+    for (const std::string& caps : findings.missing) missing[missing.Length()] = caps;
+    auto object = Napi::Object::New(info.Env());
+    object["missing"] = missing;
+    object["duration"] = findings.duration ? Napi::Number::New(info.Env(), *findings.duration) : info.Env().Null();
+    return object;
+  }
+
+  std::shared_ptr<Mailbox> mailbox;
+  std::shared_ptr<Decoder> decoder;
+};
+
+Napi::Value HasElement(Info info) {
+  InitGStreamer();
+  const Owned<GstElementFactory> factory(gst_element_factory_find(info[0].As<Napi::String>().Utf8Value().c_str()));
+  return Napi::Boolean::New(info.Env(), factory != nullptr);
+}
+
+Napi::Value Init(Info info) {
+  return InBackground(info.Env(), [] { return InitGStreamer(), nullptr; });
+}
+
+}  // namespace
+
+std::shared_ptr<Decoder> DecoderOf(const Napi::Value& value) { return DecoderObject::Unwrap(value.As<Napi::Object>())->decoder; }
+
+void ExportDecoder(Napi::Env env, Napi::Object exports) {
+  using D = DecoderObject;
+  exports["Decoder"] = D::DefineClass(env, "Decoder", {
+      D::InstanceMethod<&D::Feed>("feed"),
+      D::InstanceMethod<&D::Fail>("fail"),
+      D::InstanceMethod<&D::Read>("read"),
+      D::InstanceMethod<&D::Findings>("findings"),
+      D::InstanceMethod<&D::Close>("close"),
+  });
+  exports["init"] = Napi::Function::New(env, Init);
+  exports["hasElement"] = Napi::Function::New(env, HasElement);
+}
