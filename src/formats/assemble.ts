@@ -1,13 +1,15 @@
 /** From a draft and its audio to a book. */
-import type { Clip, Mark, Problem, Resource } from '../publication/publication.ts';
+import type { Clip, Gap, Mark, Problem, Resource } from '../publication/publication.ts';
 import type { AudioReader, Outcome } from './audio-reader.ts';
 import type { Audio, Book } from './audio.ts';
 import { protectedBy } from './audio/container.ts';
 import { findChapters, labelsOf } from './chapters.ts';
 import type { Draft, DraftMark, Part } from './draft.ts';
+import { faultOf } from './fault.ts';
 import { relativeTo } from './files/paths.ts';
 import type { Volume } from './files/volume.ts';
 import { withoutDisc } from './finding/discs.ts';
+import { findGaps } from './gaps.ts';
 import { checkCount } from './limits.ts';
 import { tidy } from './text.ts';
 
@@ -15,8 +17,6 @@ import { tidy } from './text.ts';
 const SEAM = 0.0015;
 /** A first clip that is longer holds more than the heading. */
 const MAX_SPOKEN_SECONDS = 20;
-/** How far clips may run past their file's end before it is worth a warning. */
-const OVERRUN_SECONDS = 2;
 /** What CD rippers write when they know nothing. */
 const NO_TITLE =
   /^(unknown|untitled|unbekannte[rs]|ukjent|no title|audio ?cd$|track ?\d+$)(?: ?(album|title|titel|disc)\b.*)?$/i;
@@ -37,7 +37,7 @@ export async function assemble(volume: Volume, draft: Draft, reader: AudioReader
     if (indexes.has(link.target)) continue;
     indexes.set(link.target, resources.length);
     const outcome: Outcome = draft.protection
-      ? { fault: protectedBy(draft.protection).message }
+      ? { fault: faultOf(protectedBy(draft.protection)) }
       : reader.outcomeOf(link.target);
     const href = hrefOf(link.target);
     if (outcome.reading) {
@@ -46,25 +46,22 @@ export async function assemble(volume: Volume, draft: Draft, reader: AudioReader
       for (const message of reading.warnings) draft.warnings.push({ href: link.target, message });
     } else {
       resources.push({ href, duration: duration ?? null, estimated: false, audio: null });
-      draft.problems.push({ href: link.target, message: outcome.fault });
+      draft.problems.push({ href: link.target, ...outcome.fault });
     }
   }
   if (draft.protection && resources.length === 0)
-    draft.problems.push({ href: name, message: protectedBy(draft.protection).message });
+    draft.problems.push({ href: name, ...faultOf(protectedBy(draft.protection)) });
 
   const clips: Clip[] = [];
-  const clipOfPart = draft.parts.map(({ link, from, to }) => {
+  const gaps = findGaps(draft, reader);
+  const afterGap = new Set(gaps.map(({ part }) => part));
+  const clipOfPart = draft.parts.map(({ link, from, to }, part) => {
     const [resource, last] = [indexes.get(link.target)!, clips.at(-1)];
-    if (last?.resource === resource && last.to !== null && Math.abs(last.to - from) < SEAM) last.to = to;
+    const continues = last?.resource === resource && last.to !== null && Math.abs(last.to - from) < SEAM;
+    if (continues && !afterGap.has(part)) last.to = to;
     else clips.push({ resource, from, to });
     return clips.length - 1;
   });
-  for (const { link, from, to } of draft.parts) {
-    const reading = reader.readingOf(link.target);
-    if (reading && !reading.estimated && (to ?? from) > reading.duration + OVERRUN_SECONDS) {
-      draft.warnings.push({ href: link.target, message: 'is shorter than the book says, so some of it is not heard' });
-    }
-  }
 
   const spokenClip = (part: Part | undefined): Clip | undefined => {
     const resource = part && indexes.get(part.link.target);
@@ -82,7 +79,10 @@ export async function assemble(volume: Volume, draft: Draft, reader: AudioReader
     author: null,
     narrator: null,
     language: null,
-    gaps: [],
+    gaps: gaps.map(({ part, kind, name }): Gap => {
+      const namesFile = kind === 'cut_short' || kind === 'unfinished_download';
+      return { clip: clipOfPart[part] ?? clips.length, kind, name: namesFile ? hrefOf(name) : name };
+    }),
     format: draft.format,
     order: draft.order,
     resources,
@@ -90,8 +90,10 @@ export async function assemble(volume: Volume, draft: Draft, reader: AudioReader
     chapters: draft.chapters.map((mark, i) => markOf(mark, `Chapter ${i + 1}`)),
     pages: draft.pages.map((mark) => markOf(mark, '')),
     ...(spokenTitle && { spokenTitle }),
-    problems: distinct(draft.problems, hrefOf),
-    warnings: distinct(draft.warnings, hrefOf),
+    problems: distinct(draft.problems, hrefOf).map((problem) => ({ ...problem, kind: problem.kind ?? 'damaged' })),
+    warnings: distinct(draft.warnings, hrefOf).map(({ kind, ...warning }) =>
+      kind === 'no_permission' || kind === 'read_failed' ? { ...warning, kind } : warning,
+    ),
   };
 }
 
@@ -106,6 +108,6 @@ function taggedTitle(targets: string[], reader: AudioReader): string {
 }
 
 function distinct(problems: Problem[], hrefOf: (target: string) => string): Problem[] {
-  const worded = problems.map(({ href, message }) => ({ href: hrefOf(href), message: tidy(message) }));
+  const worded = problems.map(({ href, kind, message }) => ({ href: hrefOf(href), kind, message: tidy(message) }));
   return [...new Map(worded.map((problem) => [`${problem.href}\0${problem.message}`, problem])).values()];
 }

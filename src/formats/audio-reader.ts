@@ -2,8 +2,9 @@ import type { Audio, Codecs } from './audio.ts';
 import { askFfprobe } from './audio/ffprobe.ts';
 import { type AudioReading, type Chapter, parseAudio, type Parsed, readAudio, readRemote } from './audio/read-audio.ts';
 import { withBytes } from './bytes.ts';
+import { type Fault, faultOf } from './fault.ts';
 import type { Link } from './files/links.ts';
-import { reasonOf, type Volume } from './files/volume.ts';
+import type { Volume } from './files/volume.ts';
 import type { Unpacker } from './unpack.ts';
 
 /** ffprobe reads an MP4's tables whole, which takes seconds for a long book whose chapter lists we have read. */
@@ -18,7 +19,7 @@ export interface ReadOptions {
   onProgress?: (done: number, total: number) => void;
 }
 
-export type Outcome = { reading: AudioReading; audio: Audio } | { reading?: undefined; fault: string };
+export type Outcome = { reading: AudioReading; audio: Audio } | { reading?: undefined; fault: Fault };
 
 /** Enough to keep a stick busy while the last file's bytes are parsed. */
 const READS_AT_ONCE = 4;
@@ -40,7 +41,7 @@ export class AudioReader {
     let done = 0;
     const work = async (): Promise<void> => {
       for (const link of queue) {
-        this.outcomes.set(link.target, await this.read(link).catch((error: unknown) => ({ fault: reasonOf(error) })));
+        this.outcomes.set(link.target, await this.read(link).catch((error: unknown) => ({ fault: faultOf(error) })));
         this.options.onProgress?.(++done, unread.size);
       }
     };
@@ -84,9 +85,11 @@ export class AudioReader {
 
   private async read(link: Link): Promise<Outcome> {
     const { codecs, allowRemote, unpacker } = this.options;
-    if (link.kind === 'broken') return { fault: link.fault };
+    if (link.kind === 'broken') {
+      return { fault: { kind: link.faultKind ?? this.volume.faultAt(link.target).kind, message: link.fault } };
+    }
     if (link.kind === 'remote' && !allowRemote) {
-      return { fault: 'is on the web; copy it to the stick, or set allow_remote = true' };
+      return { fault: { kind: 'remote', message: 'is on the web; copy it to the stick, or set allow_remote = true' } };
     }
     const source =
       link.kind === 'remote' ? { kind: link.kind, url: link.target } : await this.volume.source(link.target);

@@ -1,6 +1,6 @@
 /** What every format makes of a book before any audio is read. Hrefs in problems are still paths in the volume. */
 import { LytteError } from '../errors.ts';
-import type { Problem } from '../publication/publication.ts';
+import type { Gap, Problem, ProblemKind } from '../publication/publication.ts';
 import type { Link } from './files/links.ts';
 import { folderOf } from './files/paths.ts';
 import type { Volume } from './files/volume.ts';
@@ -21,6 +21,13 @@ export interface Draft {
   format: string;
   /** Empty where the book gives none. */
   title: string;
+  /** Each is empty or left out where the book gives none, and then comes from the audio's tags. */
+  author?: string;
+  narrator?: string;
+  /** As written: `eng`, `en-GB` or `English`. */
+  language?: string;
+  /** The path in the volume of the picture that the book names as its cover. */
+  cover?: string;
   order: string;
   /** The folder that the book's hrefs are relative to. */
   base: string;
@@ -29,6 +36,8 @@ export interface Draft {
   chapters: DraftMark[];
   pages: DraftMark[];
   spokenTitle?: Part;
+  /** Sound that is known to be missing. Files that are cut short are found later, and need not be here. */
+  gaps: DraftGap[];
   /** Files that are the book's even where no part plays them. */
   owns?: string[];
   /** The DRM scheme, if any. */
@@ -57,9 +66,14 @@ export interface DraftMark {
   spoken?: Part;
 }
 
+export interface DraftGap extends Omit<Gap, 'clip'> {
+  /** The gap lies before this part. At the book's end, this is the number of parts. A file is named by its path. */
+  part: number;
+}
+
 /** A draft with no parts yet, for the book that the file at `path` describes. */
 export function newDraft(format: string, path: string, order: string): Draft {
-  const lists = { parts: [], chapters: [], pages: [], problems: [], warnings: [] };
+  const lists = { parts: [], chapters: [], pages: [], gaps: [], problems: [], warnings: [] };
   return { format, title: '', order, base: folderOf(path), ...lists };
 }
 
@@ -67,6 +81,6 @@ export function whole(link: Link): Part {
   return { link, from: 0, to: null };
 }
 
-export function malformed(reason: string): LytteError {
-  return new LytteError('malformed', reason);
+export function malformed(reason: string, kind: ProblemKind = 'damaged'): LytteError {
+  return Object.assign(new LytteError('malformed', reason), { kind });
 }

@@ -1,6 +1,7 @@
 /** The way in to the formats: which books a listing holds, and what each of them is. */
 import { basename } from 'node:path';
 import { LytteError } from '../errors.ts';
+import type { Problem } from '../publication/publication.ts';
 import type { Listing } from './files/listing.ts';
 import { assemble } from './assemble.ts';
 import { AudioReader, type ReadOptions } from './audio-reader.ts';
@@ -9,12 +10,13 @@ import { fingerprintOfUrl } from './audio/fingerprint.ts';
 import { draftFolder } from './books/folder.ts';
 import { listsAudio, readListed } from './books/manifests.ts';
 import { type Draft, malformed } from './draft.ts';
+import { type Fault, faultOf } from './fault.ts';
 import { filesAmong } from './files/links.ts';
 import { folderOf, nameOf, relativeTo, stemOf, within, withoutSuffix } from './files/paths.ts';
 import { ARCHIVE } from './files/suffixes.ts';
-import { reasonOf, Volume } from './files/volume.ts';
+import { Volume } from './files/volume.ts';
 import { isZip, openZip } from './files/zip.ts';
-import { type Candidate, faulty, newCandidate } from './finding/candidate.ts';
+import { type Candidate, newCandidate } from './finding/candidate.ts';
 import { sortByPath } from './finding/names.ts';
 import { search } from './finding/search.ts';
 import { readablePath, tidy } from './text.ts';
@@ -35,12 +37,12 @@ export async function findBooks(listing: Listing, options: ReadOptions): Promise
   const books = await search(volume, new AudioReader(volume, options, false), options);
   for (const path of volume.paths.filter((file) => ARCHIVE.test(file))) {
     // An e-book that can't be opened most likely had no sound anyway.
-    const failed = (error: unknown): Candidate[] => (/\.epub$/i.test(path) ? [] : [faulty(path, reasonOf(error))]);
+    const failed = (error: unknown): Candidate[] => (/\.epub$/i.test(path) ? [] : [faulty(path, faultOf(error))]);
     for (const book of await booksInArchive(volume, path, options).catch(failed)) books.push(book);
   }
   const denied = listing.skipped.find(({ reason }) => reason === 'no_permission');
   if (books.length === 0 && denied) {
-    throw new LytteError('no_permission', `${denied.path}: ${volume.faultOf(denied.path)}`);
+    throw new LytteError('no_permission', `${denied.path}: ${volume.faultAt(denied.path).message}`);
   }
   return sortByPath(books, ({ position }) => position);
 }
@@ -48,13 +50,13 @@ export async function findBooks(listing: Listing, options: ReadOptions): Promise
 /** Faults in the book are its `problems` and `warnings`, never exceptions. */
 export async function readBook(listing: Listing, candidate: Candidate, options: ReadOptions): Promise<Book> {
   const { kind, path, archive } = candidate;
-  const unread = (href: string, message: string): Book => {
-    const problems = [{ href: relativeTo(folderOf(href), href), message: tidy(message) }];
+  const unread = (href: string, { kind = 'damaged', message }: Omit<Problem, 'href'>): Book => {
+    const problems = [{ href: relativeTo(folderOf(href), href), kind, message: tidy(message) }];
     const title = ARCHIVE.test(href) ? stemOf(href) : nameFor(listing, candidate, folderOf(href));
     const lists = { resources: [], clips: [], chapters: [], pages: [], problems, warnings: [] };
     return { title, author: null, narrator: null, language: null, gaps: [], format: 'unknown', order: '', ...lists };
   };
-  if (kind === 'faulty') return unread(path, candidate.problems[0]!.message);
+  if (kind === 'faulty') return unread(path, candidate.problems[0]!);
   try {
     const volume = await volumeFor(listing, candidate);
     const reader = new AudioReader(volume, options, archive !== null);
@@ -64,7 +66,7 @@ export async function readBook(listing: Listing, candidate: Candidate, options: 
     if (archive !== null && volume.find('license.lcpl')) draft.protection = 'Readium LCP';
     return await assemble(volume, draft, reader, nameFor(listing, candidate, draft.base));
   } catch (error) {
-    return unread(kind === 'listed' ? path : (archive ?? candidate.files[0]!), reasonOf(error));
+    return unread(kind === 'listed' ? path : (archive ?? candidate.files[0]!), faultOf(error));
   }
 }
 
@@ -90,14 +92,14 @@ async function booksInFile(volume: Volume, path: string, options: ReadOptions): 
   try {
     if (ARCHIVE.test(path) || (await isZip(volume.root, await windowOf(volume, path)))) {
       const books = sortByPath(await booksInArchive(volume, path, options), ({ position }) => position);
-      return books.length > 0 ? books : [faulty(path, 'holds no audio')];
+      return books.length > 0 ? books : [faulty(path, { kind: 'unsupported', message: 'holds no audio' })];
     }
     if (!listsAudio(path)) return [newCandidate('files', '', { name: stemOf(path), files: [path] })];
     const { parts, format } = await draftListed(volume, path, true);
     const name = format === 'playlist' || format === 'cue' ? stemOf(path) : '';
     return [newCandidate('listed', path, { name, files: filesAmong(parts.map(({ link }) => link)) })];
   } catch (error) {
-    return [faulty(path, reasonOf(error))];
+    return [faulty(path, faultOf(error))];
   }
 }
 
@@ -109,8 +111,12 @@ async function booksInArchive(outer: Volume, archive: string, options: ReadOptio
 
 async function draftListed(volume: Volume, path: string, brief = false): Promise<Draft> {
   const draft = await readListed(volume, path, brief);
-  if (!draft) throw malformed("is not an audiobook's manifest: it lists no audio");
+  if (!draft) throw malformed("is not an audiobook's manifest: it lists no audio", 'unsupported');
   return draft;
+}
+
+function faulty(path: string, fault: Fault): Candidate {
+  return newCandidate('faulty', path, { problems: [{ href: path, ...fault }] });
 }
 
 function volumeOf(listing: Listing): Volume {

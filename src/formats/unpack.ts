@@ -1,8 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { mkdir, open, readdir, rename, rm, stat, utimes, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { codeOf, LytteError } from '../errors.ts';
+import { codeOf } from '../errors.ts';
 import type { DeflatedSource, FileWindow } from './audio.ts';
+import { unplayable } from './audio/container.ts';
 import { inflate } from './inflate.ts';
 import { LIMITS, MIB, overLimit } from './limits.ts';
 
@@ -46,7 +47,7 @@ export class Unpacker {
     } catch (error) {
       await rm(partial, { force: true });
       if (codeOf(error) !== 'ENOSPC') throw error;
-      throw new LytteError('unplayable', `can't be inflated, for ${this.folder} is full; unpack the ZIP first`);
+      throw unplayable(`can't be inflated, for ${this.folder} is full; unpack the ZIP first`, 'too_large');
     } finally {
       await file.close();
     }

@@ -1,7 +1,8 @@
 /** ANSI/NISO Z39.86, of 2002 and 2005. */
 import { type Draft, type Format, malformed, newDraft, type Part } from '../draft.ts';
+import { faultOf } from '../fault.ts';
 import { nameOf } from '../files/paths.ts';
-import { reasonOf, type Volume } from '../files/volume.ts';
+import type { Volume } from '../files/volume.ts';
 import { childrenOf, type Element, find, findAll, readMarkup, textOf } from '../syntax/markup.ts';
 import { tidy } from '../text.ts';
 import { claimFolders, type DaisyEntry, marksInSmil, noteProtection } from './daisy.ts';
@@ -35,7 +36,7 @@ export const daisy3: Format = {
     if (ncx?.kind === 'broken') draft.warnings.push({ href: ncx.target, message: ncx.fault });
     if (ncx?.kind !== 'file') return draft;
     await addNavigation(volume, ncx.target, narration, draft).catch((error: unknown) => {
-      draft.warnings.push({ href: ncx.target, message: reasonOf(error) });
+      draft.warnings.push({ href: ncx.target, ...faultOf(error) });
     });
     return draft;
   },

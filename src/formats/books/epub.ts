@@ -1,8 +1,9 @@
 /** EPUB 3 with media overlays. One without is an e-book, and none of ours. */
 import { type Draft, type DraftMark, type Format, newDraft, whole } from '../draft.ts';
+import { faultOf } from '../fault.ts';
 import { followUrl } from '../files/links.ts';
 import { folderOf, nameOf, within } from '../files/paths.ts';
-import { reasonOf, type Volume } from '../files/volume.ts';
+import type { Volume } from '../files/volume.ts';
 import { find, findAll, hasWord, readMarkup } from '../syntax/markup.ts';
 import { entriesIn, marksOf, type Spot } from './contents.ts';
 import { readPackage } from './opf.ts';
@@ -36,7 +37,7 @@ export const epub: Format = {
     const nav = all.find(({ element }) => hasWord(element, 'properties', 'nav'))?.link;
     if (brief || nav?.kind !== 'file') return draft;
     await addNavigation(volume, nav.target, narration, draft).catch((error: unknown) => {
-      draft.warnings.push({ href: nav.target, message: reasonOf(error) });
+      draft.warnings.push({ href: nav.target, ...faultOf(error) });
     });
     return draft;
   },

@@ -1,8 +1,9 @@
 /** The SMIL files of DAISY and EPUB: which audio is heard, and where each of their ids falls in it. */
 import { unescape } from 'node:querystring';
 import { type Draft, malformed, type Part } from '../draft.ts';
+import { faultOf } from '../fault.ts';
 import { followUrl, type Link } from '../files/links.ts';
-import { reasonOf, type Volume } from '../files/volume.ts';
+import type { Volume } from '../files/volume.ts';
 import { checkCount } from '../limits.ts';
 import { childrenOf, type Element, find, readMarkup } from '../syntax/markup.ts';
 import { clockValue } from '../syntax/times.ts';
@@ -24,22 +25,22 @@ export class Narration {
     for (const smil of new Map(smils.map((link) => [link.target, link])).values()) {
       const before = parts.length;
       try {
-        if (smil.kind !== 'file') throw malformed(smil.kind === 'broken' ? smil.fault : 'is not on the stick');
+        if (smil.kind === 'broken') throw malformed(smil.fault, smil.faultKind ?? 'missing');
+        if (smil.kind === 'remote') throw malformed('is not on the stick', 'remote');
         const body = find(await readMarkup(this.volume, smil.target, 'xml'), 'body');
         if (!body) throw malformed('is damaged: it has no SMIL body; copy it again');
         this.anchor(smil.target, '', before);
         this.visit(smil.target, body, before);
       } catch (error) {
-        problems.push({ href: smil.target, message: reasonOf(error) });
+        problems.push({ href: smil.target, ...faultOf(error) });
       }
       checkCount(parts.length, 'clips');
       if (brief && parts.slice(before).some(({ link }) => link.kind === 'file')) break;
     }
     if (parts.length > 0) return;
     const [first] = problems;
-    throw malformed(
-      first ? `needs ${first.href}, which ${first.message}` : 'is a book of text with no recorded speech',
-    );
+    if (first) throw malformed(`needs ${first.href}, which ${first.message}`, first.kind);
+    throw malformed('is a book of text with no recorded speech', 'text_only');
   }
 
   /** Where the audio for an id in a SMIL or text file begins. Its first clip is taken for the heading, read aloud. */

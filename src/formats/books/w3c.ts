@@ -1,8 +1,9 @@
 /** W3C Audiobooks, from the manifest or from the entry page; and the hand-typed audiobook.json, which is a subset. */
 import { type Draft, type Format, malformed, newDraft } from '../draft.ts';
+import { faultOf } from '../fault.ts';
 import { followUrl } from '../files/links.ts';
 import { nameOf, within } from '../files/paths.ts';
-import { reasonOf, type Volume } from '../files/volume.ts';
+import type { Volume } from '../files/volume.ts';
 import { field, listOf, parseJson, titleOf } from '../syntax/json.ts';
 import { find, hasWord, readMarkup, textOf } from '../syntax/markup.ts';
 import { entriesIn, marksInAudio } from './contents.ts';
@@ -32,8 +33,9 @@ export const w3cEntryPage: Format = {
     if (!href) return null;
     embedding.title = textOf(find(page, 'title'));
     const link = followUrl(volume, path, href);
-    if (link.kind === 'remote') throw malformed('links to a manifest on the web; save that beside it');
-    if (link.kind === 'broken') throw malformed(`its manifest ${link.target} ${link.fault}`);
+    if (link.kind === 'remote') throw malformed('links to a manifest on the web; save that beside it', 'remote');
+    if (link.kind === 'broken')
+      throw malformed(`its manifest ${link.target} ${link.fault}`, link.faultKind ?? 'missing');
     if (link.target === path) {
       const script = find(page, (e) => e.name === 'script' && e.attributes.id === link.fragment);
       if (!script) throw malformed(`has no script with the id "${link.fragment}", which should hold the manifest`);
@@ -45,7 +47,8 @@ export const w3cEntryPage: Format = {
       const manifest = await readManifestJson(volume, link.target, draft.warnings);
       return await finish(volume, link.target, manifest, draft, path, brief);
     } catch (error) {
-      throw malformed(`its manifest ${link.target} ${reasonOf(error)}`);
+      const { kind, message } = faultOf(error);
+      throw malformed(`its manifest ${link.target} ${message}`, kind);
     }
   },
 };
@@ -83,6 +86,6 @@ async function addContents(volume: Volume, path: string, draft: Draft): Promise<
     const entries = entriesIn(find(page, (element) => hasWord(element, 'role', 'doc-toc')));
     draft.chapters = marksInAudio(volume, path, entries, draft);
   } catch (error) {
-    draft.warnings.push({ href: path, message: reasonOf(error) });
+    draft.warnings.push({ href: path, ...faultOf(error) });
   }
 }

@@ -1,6 +1,8 @@
 /** From what a manifest or playlist wrote to the file that it meant. */
 import { posix } from 'node:path';
 import { unescape } from 'node:querystring';
+import type { ProblemKind } from '../../publication/publication.ts';
+import type { Fault } from '../fault.ts';
 import { LIMITS } from '../limits.ts';
 import { folderOf, within } from './paths.ts';
 import type { Volume } from './volume.ts';
@@ -9,7 +11,7 @@ export type Link = (
   | { kind: 'file' }
   | { kind: 'remote' }
   /** `fault` says why there is no such file. */
-  | { kind: 'broken'; fault: string }
+  | { kind: 'broken'; fault: string; faultKind?: ProblemKind }
 ) & {
   /** A path in the volume, or a URL; for a broken link, the best name for it. */
   target: string;
@@ -25,6 +27,15 @@ const MAX_LENGTH = 4096;
 
 export function fileLink(target: string): Link {
   return { kind: 'file', target, fragment: '' };
+}
+
+/** A link to a path in the volume, which is broken where the file is missing or was skipped. */
+export function linkTo(volume: Volume, target: string): Link {
+  return volume.has(target) ? fileLink(target) : linkWithFault(target, volume.faultAt(target));
+}
+
+export function linkWithFault(target: string, { kind, message }: Fault, fragment = ''): Link {
+  return { kind: 'broken', target, fragment, fault: message, faultKind: kind };
 }
 
 /** Follows a URL written in the file `from`. People type plain names too, so `100% #1.mp3` is also tried as it is. */
@@ -87,5 +98,6 @@ function pathFrom(from: string, path: string): string {
 function brokenLink(volume: Volume, from: string, written: string, fragment: string): Link {
   const target = pathFrom(from, written);
   if (ABSOLUTE.test(written)) return { kind: 'broken', target: written, fragment, fault: OUTSIDE };
-  return { kind: 'broken', target, fragment, fault: /^\.\.(\/|$)/.test(target) ? OUTSIDE : volume.faultOf(target) };
+  if (/^\.\.(\/|$)/.test(target)) return { kind: 'broken', target, fragment, fault: OUTSIDE };
+  return linkWithFault(target, volume.faultAt(target), fragment);
 }

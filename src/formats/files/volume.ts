@@ -1,20 +1,27 @@
 import { join } from 'node:path';
-import { codeOf, isLytteError, messageOf } from '../../errors.ts';
 import type { Listing, Skipped } from './listing.ts';
 import type { DeflatedSource, FileWindow } from '../audio.ts';
 import { withBytes } from '../bytes.ts';
+import { type Fault, faultOf, NO_PERMISSION } from '../fault.ts';
 import { inflateWhole } from '../inflate.ts';
 import { LIMITS, MIB, overLimit } from '../limits.ts';
 import { folded, folderOf, groupBy, withoutSuffix } from './paths.ts';
 
 export type LocalSource = FileWindow | DeflatedSource;
 
-const NO_PERMISSION = 'no permission to read it; make it readable for everyone (chmod -R a+rX)';
+export const SKIP_FAULTS: Record<Skipped['reason'], Fault> = {
+  no_permission: NO_PERMISSION,
+  outside: {
+    kind: 'missing',
+    message: 'is a link that leads outside the stick or the path given; copy the file itself',
+  },
+  unreadable: { kind: 'read_failed', message: "can't be read: it is a broken link, or the stick is damaged" },
+};
 
 export const SKIP_REASONS: Record<Skipped['reason'], string> = {
-  no_permission: NO_PERMISSION,
-  outside: 'is a link that leads outside the stick or the path given; copy the file itself',
-  unreadable: "can't be read: it is a broken link, or the stick is damaged",
+  no_permission: SKIP_FAULTS.no_permission.message,
+  outside: SKIP_FAULTS.outside.message,
+  unreadable: SKIP_FAULTS.unreadable.message,
 };
 
 /**
@@ -24,7 +31,7 @@ export const SKIP_REASONS: Record<Skipped['reason'], string> = {
 export class Volume {
   readonly paths: string[];
   private readonly byFolder: Map<string, string[]>;
-  private readonly faults: Map<string, string>;
+  private readonly faults: Map<string, Fault>;
   private byFolded?: Map<string, string[]>;
   private byStem?: Map<string, string[]>;
 
@@ -36,7 +43,7 @@ export class Volume {
   ) {
     this.paths = [...sources.keys()];
     this.byFolder = groupBy(this.paths, folderOf);
-    this.faults = new Map(skipped.map(({ path, reason }) => [path, SKIP_REASONS[reason]]));
+    this.faults = new Map(skipped.map(({ path, reason }) => [path, SKIP_FAULTS[reason]]));
   }
 
   static of({ root, files, skipped }: Listing): Volume {
@@ -64,12 +71,16 @@ export class Volume {
   }
 
   /** Why a path that isn't here can't be used. */
-  faultOf(path: string): string {
+  faultAt(path: string): Fault {
     for (let part = path; part !== ''; part = folderOf(part)) {
       const fault = this.faults.get(part);
       if (fault) return fault;
     }
-    return 'is missing; copy it to the stick, or correct its name';
+    return { kind: 'missing', message: 'is missing; copy it to the stick, or correct its name' };
+  }
+
+  faultOf(path: string): string {
+    return this.faultAt(path).message;
   }
 
   /** `path` must be one of `paths`. */
@@ -88,8 +99,5 @@ export class Volume {
 
 /** Words a failure to read a file as a problem's message, which holds no absolute path. */
 export function reasonOf(error: unknown): string {
-  if (isLytteError(error)) return error.message;
-  const code = codeOf(error);
-  if (code === 'EACCES' || code === 'EPERM') return NO_PERMISSION;
-  return `can't be read: ${messageOf(error).replace(/, \w+ '.*|\n.*/s, '')}`;
+  return faultOf(error).message;
 }

@@ -4,10 +4,11 @@ import { open } from 'node:fs/promises';
 import { join, posix } from 'node:path';
 import { promisify } from 'node:util';
 import yauzl, { type Entry, type Options, type ZipFile } from 'yauzl';
-import { codeOf, LytteError, messageOf } from '../../errors.ts';
+import { codeOf, type LytteError, messageOf } from '../../errors.ts';
 import { isLitter } from './litter.ts';
 import { pathBytes } from '../../path-bytes.ts';
 import type { FileWindow } from '../audio.ts';
+import { unplayable } from '../audio/container.ts';
 import { withBytes } from '../bytes.ts';
 import { isBomb, LIMITS, overLimit } from '../limits.ts';
 import { decodeAs } from '../text.ts';
@@ -76,9 +77,9 @@ function nameOf({ fileNameRaw, generalPurposeBitFlag, extraFields }: Entry): str
 
 async function locate(root: string, archive: FileWindow, entry: Entry): Promise<LocalSource> {
   const { compressionMethod, compressedSize, uncompressedSize: length, relativeOffsetOfLocalHeader: offset } = entry;
-  if (entry.isEncrypted()) throw new LytteError('unplayable', 'is protected by a password; unpack the ZIP first');
+  if (entry.isEncrypted()) throw unplayable('is protected by a password; unpack the ZIP first', 'protected');
   if (compressionMethod !== STORED && compressionMethod !== DEFLATED) {
-    throw new LytteError('unplayable', `is packed by method ${compressionMethod}, not deflate; unpack the ZIP first`);
+    throw unplayable(`is packed by method ${compressionMethod}, not deflate; unpack the ZIP first`, 'unsupported');
   }
   const header = await readAt(root, archive, offset, LOCAL_HEADER.bytes);
   if (header.length < LOCAL_HEADER.bytes || header.toString('latin1', 0, 4) !== LOCAL_HEADER.signature) {
@@ -96,5 +97,5 @@ function readAt(root: string, archive: FileWindow, offset: number, length: numbe
 }
 
 function damaged(detail: string): LytteError {
-  return new LytteError('unplayable', `the ZIP is damaged (${detail}); copy it again`);
+  return unplayable(`the ZIP is damaged (${detail}); copy it again`);
 }
