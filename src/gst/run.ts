@@ -33,6 +33,8 @@ export class Run {
     readonly id: number,
     private readonly programme: Programme,
     private readonly engine: NativeEngine,
+    /** Called as play goes on past bad data. Never called after `close`. */
+    readonly onDamaged: (place: Place) => void = () => undefined,
   ) {}
 
   /** To be called when a passage has begun to sound. */
