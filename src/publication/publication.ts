@@ -28,6 +28,10 @@ export interface Publication<Audio extends Fingerprinted = Fingerprinted> {
   structures?: Structure[];
   /** Given only where some volumes of a talking book are elsewhere. */
   set?: VolumeSet;
+  /** Files that were left out because the book has the same sound in others, and where each would begin. */
+  secondCopies?: { fingerprint: string; duration: number; start: Place }[];
+  /** Where on its shelf it was found. This helps to find the book that was heard last without reading the others. */
+  location?: string;
   /** Where sound is known to be missing, in order. */
   gaps: Gap[];
   /** What stops play. Every resource without `audio` has one. */
