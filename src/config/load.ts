@@ -4,8 +4,10 @@ import { parse, TomlError } from 'smol-toml';
 import { nearest } from '../actions/nearest.ts';
 import { codeOf, LytteError, messageOf } from '../errors.ts';
 import { Field, isTable, type Spot, within, wrong } from './fields.ts';
+import { withLayout } from './layout.ts';
 import { configFiles } from './paths.ts';
 import { type Config, SCHEMA } from './schema.ts';
+import { retyped } from './typography.ts';
 
 export interface LoadedConfig {
   config: Config;
@@ -27,8 +29,8 @@ export function configFile(given: string | undefined): string | null {
 /** `file` is named in messages, and relative paths count from its folder. */
 export function parseConfig(text: string, file: string | null): LoadedConfig {
   const warnings: string[] = [];
-  const table = parseToml(text, file ?? '');
   const top = { file: file ?? '', key: '' };
+  const table = withLayout(parseToml(text, top.file), within(top, 'layout'));
   const config = readSection(SCHEMA, table, top, warnings) as Config;
   const { min_volume, max_volume } = config.playback;
   if (min_volume > max_volume) {
@@ -49,24 +51,38 @@ export async function readConfigText(file: string): Promise<string> {
     throw new LytteError('bad_config', `${file}: ${reason[codeOf(error) as keyof typeof reason] ?? messageOf(error)}`);
   }
   if (isUtf8(bytes) && !bytes.includes(0) && !bytes.includes(0x1a)) return bytes.toString().replace(/^\ufeff+/, '');
-  return (await import('../formats/text.ts')).decodeText(bytes);
+  const { decodeAs, decodeText } = await import('../formats/text.ts');
+  // These two bytes are the curly quotes of TextEdit's "Western (Mac OS Roman)".
+  const isMacRoman = /= *(\xd2.*[\xd3"]|".*\xd3) *$/m.test(bytes.toString('latin1'));
+  return isMacRoman ? decodeAs(bytes, 'macintosh') : decodeText(bytes);
 }
 
+/** A line that is not valid gets a second try with its typography undone. Valid lines are never changed. */
 function parseToml(text: string, file: string): Record<string, unknown> {
-  const lines = text.split(/\r\n?|\n/);
-  try {
-    return parse(lines.join('\n'));
-  } catch (error) {
-    if (!(error instanceof TomlError)) throw error;
-    const line = lines[error.line - 1]?.trim() ?? '';
-    const reason = /[“”‘’„]/.test(line)
-      ? 'these quotes are curly; use straight ones (")'
-      : error.message.split('\n')[0]!.replace('Invalid TOML document: ', '');
-    throw new LytteError(
-      'bad_config',
-      `${file}: line ${error.line} (${line.slice(0, 80)}) is not valid TOML: ${reason}`,
-    );
+  if (text.startsWith('{\\rtf')) {
+    const cure = 'save it as plain text (in TextEdit: Format, Make Plain Text)';
+    throw new LytteError('bad_config', `${file}: it was saved as rich text; ${cure}`);
   }
+  const lines = text.split(/\r\n?|\n/);
+  for (;;) {
+    try {
+      return parse(lines.join('\n'));
+    } catch (error) {
+      if (!(error instanceof TomlError)) throw error;
+      const line = lines[error.line - 1] ?? '';
+      if (retyped(line) === line) throw syntaxError(file, line, error);
+      lines[error.line - 1] = retyped(line);
+    }
+  }
+}
+
+function syntaxError(file: string, line: string, error: TomlError): LytteError {
+  const shown = line.trim().replace(/(password\W).*/i, '$1...');
+  const reason = error.message.split('\n')[0]!.replace('Invalid TOML document: ', '');
+  return new LytteError(
+    'bad_config',
+    `${file}: line ${error.line} (${shown.slice(0, 80)}) is not valid TOML: ${reason}`,
+  );
 }
 
 function keysOf(section: object, prefix: string): string[] {
