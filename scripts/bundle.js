@@ -54,7 +54,8 @@ await build({
   define: { 'import.meta.dirname': '__dirname', LYTTE_VERSION: JSON.stringify(version) },
   // better-sqlite3 is told where its addon is, so it never looks for it with this.
   // terminal-kit's widgets are never used, and among its terminal descriptions lies a README.
-  external: ['bindings', '*/termkit-no-lazy-require.js'],
+  // dbus-next can ask X11 for the bus's address, but is always given one.
+  external: ['bindings', 'x11', '*/termkit-no-lazy-require.js'],
   loader: { '': 'empty' },
   plugins: [lazyBundles],
   logLevel: 'warning',
