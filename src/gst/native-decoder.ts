@@ -26,3 +26,5 @@ export interface NativeDecoder {
   /** Every decoder must be closed: an open one keeps the process alive. */
   close(): void;
 }
+
+export type DecoderClass = new (spec: DecoderSpec, hungry: () => void) => NativeDecoder;
