@@ -6,11 +6,15 @@
     {
       "target_name": "lytte",
       "sources": [
+        "src/gst/native/block_meter.cc",
         "src/gst/native/decoder.cc",
         "src/gst/native/decoder_binding.cc",
         "src/gst/native/engine.cc",
         "src/gst/native/engine_binding.cc",
+        "src/gst/native/engine_speaker.cc",
         "src/gst/native/file_reader.cc",
+        "src/gst/native/leveller.cc",
+        "src/gst/native/pause_shortener.cc",
         "src/gst/native/pipeline.cc",
         "src/gst/native/shaper.cc",
         "src/gst/native/speaker.cc",

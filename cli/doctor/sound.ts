@@ -3,18 +3,23 @@ import { readFileSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { audio } from 'systeminformation';
-import { messageOf } from '../../src/errors.ts';
+import { codeOf, messageOf } from '../../src/errors.ts';
 import { Unpacker } from '../../src/formats/unpack.ts';
 import { addon } from '../../src/gst/addon.ts';
-import { outputsFor } from '../../src/gst/outputs.ts';
+import { describeOutput } from '../../src/gst/outputs.ts';
 import { GstPlayer } from '../../src/gst/player.ts';
 import { openClip } from '../../src/media/open-clip.ts';
 import { clamp, gainOf } from '../../src/playback/levels.ts';
+import { cardOutputs } from '../../src/sound/cards.ts';
+import { pendingMixerCommands } from '../../src/sound/mixer.ts';
+import type { SoundOutput } from '../../src/sound/output.ts';
+import { OutputRouter } from '../../src/sound/router.ts';
 import { languageOf } from '../../src/voice/languages.ts';
 import { Sounds } from '../../src/voice/sounds.ts';
 import { ESPEAK, synthesise } from '../../src/voice/synthesiser.ts';
 import { toneWav } from '../../src/voice/tones.ts';
 import { AS_ROOT, fail, type Finding, note, ok, type Patient } from './finding.ts';
+import { asSupervisor, supervisorsOutput } from './service-outputs.ts';
 
 /** Each element, or any of several, and the Debian package after `gstreamer1.0-` that has the first. */
 const NEEDS: Record<string, Record<string, string>> = {
@@ -54,7 +59,7 @@ export async function checkDecoders({ isAppliance }: Patient): Promise<Finding[]
 async function soundCards(): Promise<string[]> {
   try {
     const cards = readFileSync('/proc/asound/cards', 'utf8').matchAll(/^ *\d+ \[(\S+) *\]: .*? - (.*)$/gm);
-    const names = Array.from(cards, ([, id, name]) => `${name} (plughw:CARD=${id})`);
+    const names = Array.from(cards, ([, id, name]) => `${name} (sysdefault:CARD=${id})`);
     if (names.length > 0) return names;
   } catch {
     // The kernel has no ALSA.
@@ -71,33 +76,66 @@ async function faultOf(description: string, open: boolean): Promise<string | nul
   }
 }
 
-export async function checkSound({ config, status, isOutsider }: Patient): Promise<Finding[]> {
+export async function checkSound(patient: Patient): Promise<Finding[]> {
+  const { config, status } = patient;
   const { sink, filter } = config.playback;
   const cards = await soundCards();
   const found = cards.length > 0 ? [ok(`cards: ${cards.join(', ')}`)] : [];
-  const name = sink ?? "the machine's sound output";
-  const wrongFilter = filter && (await faultOf(outputsFor({ filter, sink: 'fakesink' })[0]!, false));
+  const wrongFilter = filter && (await faultOf(describeOutput('fakesink', filter), false));
   if (wrongFilter) return [...found, fail(`playback.filter: ${wrongFilter}`, 'correct it in the config, or remove it')];
-  const wrongSink = sink && (await faultOf(outputsFor({ filter: null, sink })[0]!, false));
+  const wrongSink = sink && (await faultOf(describeOutput(sink, null), false));
   if (wrongSink) return [...found, fail(`playback.sink: ${wrongSink}`, 'correct it in the config, or remove it')];
-  if (!(status instanceof Error) && status.state === 'playing') return [...found, ok('the supervisor is playing')];
 
-  let fault: string | null = null;
-  for (const output of outputsFor({ sink, filter })) {
-    fault = await faultOf(output, true);
-    if (fault === null) return [...found, ok(`${name} opens`)];
+  const current = await supervisorsOutput(patient);
+  if (!(status instanceof Error) && status.state === 'playing') {
+    return [...found, ok(`the supervisor is playing${current ? ` through ${current.label}` : ''}`)];
   }
-  const text = `${name} can't be opened: ${fault}`;
-  if (/being used|busy/i.test(fault!) && !(status instanceof Error) && status.state === 'paused') {
-    return [...found, note(`${name} is in use, perhaps by lytte; lytte-ctl stop lets go of it`)];
+  if (current?.kind === 'bluetooth') return [...found, ok(`${current.label} is connected by Bluetooth`)];
+  return [...found, ...(await asSupervisor(patient, () => checkOutputs(patient, current?.name, cards.length > 0)))];
+}
+
+/** Tries the outputs in the supervisor's order, as far as the first that opens. */
+async function checkOutputs(patient: Patient, chosen: string | undefined, hasCards: boolean): Promise<Finding[]> {
+  const { config, status, isOutsider } = patient;
+  const { sink, filter } = config.playback;
+  const router = new OutputRouter(sink, () => undefined);
+  router.choose(chosen ?? 'auto');
+  const route = router.route();
+  router.close();
+
+  const faults: string[] = [];
+  for (const output of route) {
+    const name = output.sink === sink ? sink : `${output.label} (${output.name})`;
+    const fault = await faultOf(describeOutput(output.sink, filter), true);
+    if (fault === null) return [...faults.map(note), ok(`${name} opens`), ...(await checkMixer(output))];
+    if (/being used|busy/i.test(fault) && !(status instanceof Error) && status.state === 'paused') {
+      return [note(`${name} is in use, perhaps by lytte; lytte-ctl stop lets go of it`)];
+    }
+    faults.push(`${name} can't be opened: ${fault}`);
   }
-  if (isOutsider && cards.length > 0) return [...found, note(`${text}; ${AS_ROOT}`)];
-  if (!sink && !addon().hasElement('alsasink')) return [...found, fail(text, 'sudo apt install gstreamer1.0-alsa')];
-  const cure =
-    cards.length > 0
-      ? 'name a card in the config, as in sink = "alsasink device=plughw:CARD=NAME", and be in the group audio'
-      : 'plug in a sound card. On a Pi, the headphone jack needs dtparam=audio=on in /boot/firmware/config.txt';
-  return [...found, fail(text, cure)];
+  if (route.length === 0) return [fail('there is only HDMI with no screen', 'plug in a USB speaker or a screen')];
+  const text = faults.join('; ');
+  if (isOutsider && hasCards) return [note(`${text}; ${AS_ROOT}`)];
+  if (!sink && !addon().hasElement('alsasink')) return [fail(text, 'sudo apt install gstreamer1.0-alsa')];
+  if (sink && hasCards) return [fail(text, 'remove playback.sink from the config, and lytte finds a card by itself')];
+  const cure = hasCards
+    ? 'end whatever else is playing, and be in the group audio. Or plug in a USB speaker'
+    : 'plug in a sound card. On a Pi, the headphone jack needs dtparam=audio=on in /boot/firmware/config.txt';
+  return [fail(text, cure)];
+}
+
+async function checkMixer({ name }: SoundOutput): Promise<Finding[]> {
+  const card = cardOutputs().find((output) => output.name === name)?.card;
+  if (card === undefined) return [];
+  try {
+    if ((await pendingMixerCommands(card)).length === 0) return [];
+    return [
+      note(`its mixer is muted or at zero. lytte raises it when it first plays there; or use alsamixer -c ${card}`),
+    ];
+  } catch (error) {
+    const cause = codeOf(error) === 'ENOENT' ? 'sudo apt install alsa-utils' : messageOf(error);
+    return [note(`its mixer can't be read, so lytte can't unmute it: ${cause}`)];
+  }
 }
 
 export async function checkVoice({ config: { voice }, scratch }: Patient): Promise<Finding[]> {
@@ -117,11 +155,18 @@ export async function checkVoice({ config: { voice }, scratch }: Patient): Promi
 }
 
 /** Through the engine and the output that a book would take, at the volume of a new book. */
-export async function playTestSound({ config: { playback }, scratch }: Patient): Promise<Finding[]> {
+export async function playTestSound(patient: Patient): Promise<Finding[]> {
+  const current = await supervisorsOutput(patient);
+  if (current?.kind === 'bluetooth') return [note(`only the supervisor plays to ${current.label}; try lytte-ctl play`)];
+  return asSupervisor(patient, () => playTune(patient, current?.name ?? 'auto'));
+}
+
+async function playTune({ config: { playback }, scratch }: Patient, output: string): Promise<Finding[]> {
   const { sink, filter, mono, lead_in: leadIn, default_volume, min_volume, max_volume } = playback;
   const tune = await new Sounds(scratch).get('tune', (file) => writeFile(file, toneWav('end')));
   const site = { root: '/', unpacker: new Unpacker(join(scratch, 'unpacked')), index: null };
   const player = new GstPlayer({ sink, filter, mono, leadIn, boost: 1 });
+  player.outputs.choose(output);
   const failure = await new Promise<Error | null>((resolve) =>
     player.play(
       {

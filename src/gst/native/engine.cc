@@ -13,12 +13,6 @@ constexpr double kLingerAfterEnd = 0.3;
 
 }  // namespace
 
-Position Engine::Run::At(double frames) const {
-  const double seconds = frames * spec.speed / kRate;
-  size_t item = std::upper_bound(starts.begin(), starts.end(), seconds) - starts.begin() - 1;
-  return {item, seconds - starts[item]};
-}
-
 std::shared_ptr<Engine> Engine::Start(std::function<void(Event)> emit) {
   std::shared_ptr<Engine> engine(new Engine(std::move(emit)));
   std::thread([engine] { engine->Work(); }).detach();
@@ -37,6 +31,7 @@ void Engine::DropRun() {
 void Engine::Begin(RunSpec spec) {
   std::lock_guard lock(mutex_);
   DropRun();
+  final_position_.reset();
   last_run_ = spec.id;
   run_ = std::make_shared<Run>();
   run_->spec = std::move(spec);
@@ -56,7 +51,7 @@ void Engine::Append(std::shared_ptr<Decoder> decoder) {
 
 std::optional<Position> Engine::Cut() {
   std::lock_guard lock(mutex_);
-  std::optional<Position> position;
+  std::optional<Position> position = std::exchange(final_position_, std::nullopt);
   if (run_ && run_->frames_written > 0) position = run_->At(run_->frames_written);
   DropRun();
   return position;
@@ -69,13 +64,14 @@ void Engine::SetGain(double gain, double seconds) {
   run_->glide_seconds = seconds;
 }
 
-std::optional<Position> Engine::Heard() {
+std::optional<Position> Engine::Heard(double seconds_ago) {
   std::lock_guard lock(mutex_);
-  if (!run_ || run_->frames_heard < 0) return std::nullopt;
+  if (!run_) return final_position_;
+  if (run_->frames_heard < 0) return std::nullopt;
   // The sink's clock is read only on the engine's thread, where it may block. Between readings, count on a little.
   const double since = std::chrono::duration<double>(Clock::now() - run_->heard_at).count();
   const double frames = run_->frames_heard + std::min<double>(since * kRate, 2 * kPieceFrames);
-  return run_->At(std::min<double>(frames, run_->frames_written));
+  return run_->At(std::min<double>(frames, run_->frames_written) - seconds_ago * kRate);
 }
 
 bool Engine::Starved() {
@@ -115,52 +111,40 @@ void Engine::Work() {
 }
 
 void Engine::Step(const std::shared_ptr<Run>& run) {
-  if (flow_ && flow_->run != run) {
-    Samples tail = flow_->shaper.Take(kFadeFrames);
-    flow_->loudness.GlideTo(0, 0);
-    flow_->loudness.Apply(tail);
-    const bool sounded = flow_->run->frames_written > 0;
-    flow_.reset();
-    if (sounded && !tail.empty()) WriteSound(tail);
-  }
+  if (flow_ && flow_->run != run) EndFlow();
   if (!run) return Rest();
+  if (speaker_ && !outputs_.IsBest(output_)) {
+    LeaveSpeaker();
+    OpenSpeaker();
+  } else if (!speaker_) {
+    OpenSpeaker();
+  }
   if (!flow_) {
     std::unique_lock lock(mutex_);
     const RunSpec spec = run->spec;
     lock.unlock();
-    OpenSpeaker(spec);
-    flow_.emplace(run, spec);
+    flow_.emplace(run, spec, speech_level_);
+  }
+  // An output that wakes slowly is worth keeping awake a little.
+  linger_ = output_.lead_in;
+  for (double frames = streaming_ ? INFINITY : 0; frames < output_.lead_in * kRate; frames += kPieceFrames / 2) {
+    streaming_ = true;
+    WriteSilence();
   }
   Decode(*flow_);
-  Play(*flow_);
+  Play(*flow_, false);
   Observe(*flow_);
 }
 
-void Engine::OpenSpeaker(const RunSpec& spec) {
-  for (size_t i = 0; !speaker_; i++) {
-    try {
-      speaker_.emplace(spec.outputs.at(i));
-      sound_ends_ = 0;
-      std::lock_guard lock(mutex_);
-      speaker_pad_ = speaker_->Pad();
-    } catch (const std::exception&) {
-      if (i + 1 >= spec.outputs.size()) throw;
-    }
-  }
-  // An output that wakes slowly is worth keeping awake a little.
-  linger_ = spec.lead_in;
-  if (streaming_ || spec.lead_in <= 0) return;
-  streaming_ = true;
-  for (double frames = 0; frames < spec.lead_in * kRate; frames += kPieceFrames) {
-    speaker_->Write(Samples(kPieceFrames * kChannels));
-  }
-}
-
-void Engine::CloseSpeaker() {
-  streaming_ = false;
-  speaker_.reset();
-  std::lock_guard lock(mutex_);
-  speaker_pad_.reset();
+// Fades out the run that has been cut or replaced.
+void Engine::EndFlow() {
+  Samples tail = flow_->shaper.Take(kFadeFrames);
+  flow_->loudness.GlideTo(0, 0);
+  flow_->loudness.Apply(tail);
+  const bool sounded = flow_->run->frames_written > 0 && !flow_->has_moved;
+  if (sounded && flow_->shaper.SpeechLevel()) speech_level_ = flow_->shaper.SpeechLevel();
+  flow_.reset();
+  if (sounded && !tail.empty()) WriteSound(tail);
 }
 
 // Readies a piece, and a fade's worth beyond it in case the run is cut there.
@@ -169,14 +153,20 @@ void Engine::Decode(Flow& flow) {
   while (!flow.outcome && flow.shaper.ReadyFrames() < kPieceFrames + kFadeFrames) {
     std::unique_lock lock(mutex_);
     changed_.wait_for(lock, kPatience, [&] { return run_ != flow.run || run.complete || !run.decoders.empty(); });
-    if (run.decoders.empty() && !run.complete) return;
+    if (run.decoders.empty() && !run.complete) {
+      // The next decoder may be opened only once what is held back has been heard.
+      lock.unlock();
+      if (flow.shaper.ReleaseLevelled() || flow.shaper.ReleasePause()) continue;
+      return;
+    }
     const std::shared_ptr<Decoder> decoder = run.decoders.empty() ? nullptr : run.decoders.front();
     lock.unlock();
 
     Chunk chunk;
     const Decoder::Result result = decoder ? decoder->Take(chunk, kPatience) : Decoder::Result::kEnd;
-    if (result == Decoder::Result::kWaiting) return;
-    if (result == Decoder::Result::kChunk) {
+    if (result == Decoder::Result::kWaiting) {
+      if (run.frames_written == 0 || !flow.shaper.ReleaseLevelled()) return;
+    } else if (result == Decoder::Result::kChunk) {
       flow.shaper.Add(chunk);
     } else if (decoder && result == Decoder::Result::kEnd) {
       lock.lock();
@@ -191,12 +181,14 @@ void Engine::Decode(Flow& flow) {
   }
 }
 
-void Engine::Play(Flow& flow) {
+// Writes one piece. The last on a speaker that is being left is only a fade.
+void Engine::Play(Flow& flow, bool is_last) {
   Run& run = *flow.run;
   std::unique_lock lock(mutex_);
   // Checked and counted under one lock, so that Cut knows exactly what will be heard.
   if (run_ != flow.run) return;
-  Samples piece = flow.shaper.Take(kPieceFrames);
+  for (const Skip& skip : flow.shaper.TakeSkips()) run.skips.push_back(skip);
+  Samples piece = flow.shaper.Take(is_last ? kFadeFrames : kPieceFrames);
   const uint64_t first = run.frames_written;
   run.frames_written += FramesOf(piece);
   run.starved = piece.empty() && !flow.outcome;
@@ -206,11 +198,15 @@ void Engine::Play(Flow& flow) {
 
   if (!piece.empty()) {
     flow.loudness.Apply(piece);
+    if (std::exchange(flow.has_moved, false)) Fade(piece, true);
+    if (is_last) Fade(piece, false);
     flow.unheard.push_back({WriteSound(piece), first, FramesOf(piece)});
   } else if (streaming_) {
-    speaker_->Write(Samples(kPieceFrames / 2 * kChannels));
+    WriteSilence();
   }
 }
+
+void Engine::WriteSilence() { speaker_->Write(Samples(kPieceFrames / 2 * kChannels)); }
 
 double Engine::WriteSound(const Samples& samples) {
   streaming_ = true;
@@ -234,6 +230,7 @@ void Engine::Observe(Flow& flow) {
     flow.unheard.pop_front();
   }
   if (flow.outcome && flow.unheard.empty() && flow.shaper.ReadyFrames() == 0) {
+    if (run.frames_written > 0) final_position_ = flow.outcome->position;
     emit_(*flow.outcome);
     linger_ += kLingerAfterEnd;
     DropRun();
@@ -247,7 +244,7 @@ void Engine::Observe(Flow& flow) {
 // With no run: writes silence until the last sound is out, then releases the device.
 void Engine::Rest() {
   const double past = streaming_ ? speaker_->Now() - sound_ends_ : INFINITY;
-  if (past < linger_) speaker_->Write(Samples(kPieceFrames / 2 * kChannels));
+  if (past < linger_) WriteSilence();
   else if (speaker_ && speaker_->IsDevice()) CloseSpeaker();
   else streaming_ = false;
 
@@ -259,10 +256,18 @@ void Engine::Rest() {
 
 void Engine::Abandon(const std::shared_ptr<Run>& run, const std::string& reason) {
   flow_.reset();
+  if (speaker_) {
+    // Until it is told otherwise, the engine must not go on to another output.
+    outputs_.Set({output_}, false);
+    emit_({"lost", 0, {}, output_.name});
+  }
   {
     std::lock_guard lock(mutex_);
     if (run && run == run_) {
-      emit_({"unheard", run->spec.id, run->At(std::max(0.0, run->frames_heard)), reason});
+      const double unsure = speaker_ ? output_.delay * kRate : 0;
+      const Position position = run->At(run->frames_heard - unsure);
+      if (run->frames_heard >= 0) final_position_ = position;
+      emit_({"unheard", run->spec.id, position, reason});
       DropRun();
     }
   }

@@ -34,11 +34,21 @@ struct EngineObject : Napi::ObjectWrap<EngineObject> {
     spec.speed = NumberAt(given, "speed");
     spec.gain = NumberAt(given, "gain");
     spec.boost = NumberAt(given, "boost");
-    spec.lead_in = NumberAt(given, "leadIn");
+    spec.tone = NumberAt(given, "tone");
     spec.mono = given.Get("mono").ToBoolean();
-    const auto outputs = given.Get("outputs").As<Napi::Array>();
-    for (uint32_t i = 0; i < outputs.Length(); i++) spec.outputs.push_back(outputs.Get(i).As<Napi::String>());
-    engine->Begin(std::move(spec));
+    spec.levelling = given.Get("levelling").ToBoolean();
+    spec.skip_silence = given.Get("skipSilence").ToBoolean();
+    engine->Begin(spec);
+  }
+
+  void SetOutputs(Info info) {
+    const auto given = info[0].As<Napi::Array>();
+    std::vector<Output> outputs;
+    for (uint32_t i = 0; i < given.Length(); i++) {
+      const auto one = given.Get(i).As<Napi::Object>();
+      outputs.push_back({TextAt(one, "name"), TextAt(one, "description"), NumberAt(one, "leadIn"), NumberAt(one, "delay")});
+    }
+    engine->SetOutputs(std::move(outputs), info[1].ToBoolean());
   }
 
   void Append(Info info) {
@@ -46,7 +56,9 @@ struct EngineObject : Napi::ObjectWrap<EngineObject> {
   }
   void SetGain(Info info) { engine->SetGain(info[0].As<Napi::Number>(), info[1].As<Napi::Number>()); }
   Napi::Value Cut(Info info) { return ToValue(info.Env(), engine->Cut()); }
-  Napi::Value Heard(Info info) { return ToValue(info.Env(), engine->Heard()); }
+  Napi::Value Heard(Info info) {
+    return ToValue(info.Env(), engine->Heard(info[0].IsNumber() ? info[0].As<Napi::Number>().DoubleValue() : 0));
+  }
   Napi::Value Starved(Info info) { return Napi::Boolean::New(info.Env(), engine->Starved()); }
   void Interrupt(Info) { engine->Interrupt(); }
   void Close(Info) { engine->Close(); }
@@ -69,6 +81,7 @@ void ExportEngine(Napi::Env env, Napi::Object exports) {
   using E = EngineObject;
   exports["Engine"] = E::DefineClass(env, "Engine", {
       E::InstanceMethod<&E::Begin>("begin"),
+      E::InstanceMethod<&E::SetOutputs>("setOutputs"),
       E::InstanceMethod<&E::Append>("append"),
       E::InstanceMethod<&E::SetGain>("setGain"),
       E::InstanceMethod<&E::Cut>("cut"),

@@ -48,6 +48,10 @@ Speaker::Speaker(const std::string& description) : pipeline_(Describe(descriptio
 
   pipeline_.SetState(GST_STATE_PLAYING);
   inlet_.emplace(pipeline_, 1);
+  if (!device_) return;
+  // Any event takes the format ahead of it. So a device that opens but can't be set up fails here, and is passed over.
+  gst_pad_push_event(Pad().get(), gst_event_new_custom(GST_EVENT_CUSTOM_DOWNSTREAM, gst_structure_new_empty("lytte")));
+  pipeline_.ThrowOnError();
 }
 
 double Speaker::Now() const {
