@@ -4,11 +4,12 @@ import type { AudioReader, Outcome } from './audio-reader.ts';
 import type { Audio, Book } from './audio.ts';
 import { protectedBy } from './audio/container.ts';
 import { findChapters, labelsOf } from './chapters.ts';
+import { describe } from './description.ts';
 import type { Draft, DraftMark, Part } from './draft.ts';
 import { faultOf } from './fault.ts';
 import { relativeTo } from './files/paths.ts';
 import type { Volume } from './files/volume.ts';
-import { withoutDisc } from './finding/discs.ts';
+import { findCover } from './find-cover.ts';
 import { findGaps } from './gaps.ts';
 import { checkCount } from './limits.ts';
 import { tidy } from './text.ts';
@@ -17,9 +18,6 @@ import { tidy } from './text.ts';
 const SEAM = 0.0015;
 /** A first clip that is longer holds more than the heading. */
 const MAX_SPOKEN_SECONDS = 20;
-/** What CD rippers write when they know nothing. */
-const NO_TITLE =
-  /^(unknown|untitled|unbekannte[rs]|ukjent|no title|audio ?cd$|track ?\d+$)(?: ?(album|title|titel|disc)\b.*)?$/i;
 
 /** `name` is the title of last resort. */
 export async function assemble(volume: Volume, draft: Draft, reader: AudioReader, name: string): Promise<Book> {
@@ -74,11 +72,12 @@ export async function assemble(volume: Volume, draft: Draft, reader: AudioReader
     return { title: title || untitled, depth, clip: clipOfPart[part]!, offset, ...(spoken && { spoken }) };
   };
   const spokenTitle = spokenClip(draft.spokenTitle);
+  const tags = [...indexes.keys()].flatMap((target) => reader.readingOf(target)?.tags ?? []);
+  const description = describe(draft, tags, name);
+  const cover = await findCover(volume, draft, reader, description.title);
   return {
-    title: draft.title || taggedTitle([...indexes.keys()], reader) || name,
-    author: null,
-    narrator: null,
-    language: null,
+    ...description,
+    ...(cover && { cover }),
     gaps: gaps.map(({ part, kind, name }): Gap => {
       const namesFile = kind === 'cut_short' || kind === 'unfinished_download';
       return { clip: clipOfPart[part] ?? clips.length, kind, name: namesFile ? hrefOf(name) : name };
@@ -95,16 +94,6 @@ export async function assemble(volume: Volume, draft: Draft, reader: AudioReader
       kind === 'no_permission' || kind === 'read_failed' ? { ...warning, kind } : warning,
     ),
   };
-}
-
-/** The album that most files name; for a lone file, else its title. */
-function taggedTitle(targets: string[], reader: AudioReader): string {
-  const tags = targets.flatMap((target) => reader.readingOf(target)?.tags ?? []);
-  const usable = (title = ''): string => (NO_TITLE.test(tidy(title)) ? '' : withoutDisc(title));
-  const albums = tags.map(({ album }) => usable(album));
-  const middle = albums.toSorted()[albums.length >> 1];
-  if (middle && 2 * albums.filter((album) => album === middle).length > albums.length) return middle;
-  return targets.length === 1 ? usable(tags[0]?.title) : '';
 }
 
 function distinct(problems: Problem[], hrefOf: (target: string) => string): Problem[] {

@@ -1,8 +1,15 @@
 import type { Fingerprinted, Publication } from '../publication/publication.ts';
+import type { EmbeddedPicture } from './audio/container.ts';
 import type { Encoding } from './audio/encoding.ts';
 
 /** A publication together with all that is needed to play it. */
-export type Book = Publication<Audio>;
+export type Book = Publication<Audio> & { cover?: Cover };
+
+/** Where a book's cover picture is: a file of its own, or `embedded` in an audio file. `readCover` reads it. */
+export interface Cover {
+  source: FileWindow | DeflatedSource;
+  embedded?: EmbeddedPicture;
+}
 
 export interface Audio extends Fingerprinted {
   source: Source;

@@ -40,6 +40,8 @@ export interface Draft {
   gaps: DraftGap[];
   /** Files that are the book's even where no part plays them. */
   owns?: string[];
+  /** Files that are left out because the book has the same recording already, in the order they would be heard. */
+  secondCopies?: DraftCopy[];
   /** The DRM scheme, if any. */
   protection?: string;
   problems: Problem[];
@@ -69,6 +71,15 @@ export interface DraftMark {
 export interface DraftGap extends Omit<Gap, 'clip'> {
   /** The gap lies before this part. At the book's end, this is the number of parts. A file is named by its path. */
   part: number;
+}
+
+export interface DraftCopy {
+  path: string;
+  /**
+   * The path of the played file at whose start this one begins. Left out, it begins where the copy before it in the
+   * list ends, or, as the first, at the book's start.
+   */
+  of?: string;
 }
 
 /** A draft with no parts yet, for the book that the file at `path` describes. */

@@ -9,6 +9,8 @@ export const LIMITS = {
   folderDepth: 32,
   /** One manifest, playlist, SMIL or contents file. */
   textBytes: 16 * MIB,
+  /** A cover picture, as it is stored. */
+  coverBytes: 16 * MIB,
   /** Elements in markup, and levels in a table of contents. */
   nesting: 256,
   /** Clips in one book; likewise its chapters, and its pages. */

@@ -23,7 +23,8 @@ import { readablePath, tidy } from './text.ts';
 
 export type { Candidate, ReadOptions };
 
-const GLIMPSE_TRIES = 3;
+/** How many files in a row may be unreadable before a sample is given up. */
+const SAMPLE_TRIES = 3;
 /** A stick is mounted under its device's name, which is no title. */
 const DEVICE = /^(sd[a-z]+\d*|mmcblk\d\w*|sr\d+)$/;
 
@@ -70,21 +71,39 @@ export async function readBook(listing: Listing, candidate: Candidate, options: 
   }
 }
 
-/** The fingerprint of one of the book's resources, as cheaply as can be. Null if none is to be had. */
-export async function glimpse(listing: Listing, candidate: Candidate, options: ReadOptions): Promise<string | null> {
+/**
+ * Some of a book's fingerprints, without reading the book: that of its first readable file and, with `spread`, those of
+ * its middle and last ones. Empty if none is to be had.
+ */
+export async function sampleFingerprints(
+  listing: Listing,
+  candidate: Candidate,
+  options: ReadOptions,
+  spread = true,
+): Promise<string[]> {
   try {
     const volume = await volumeFor(listing, candidate);
     const reader = new AudioReader(volume, options, candidate.archive !== null);
-    for (const file of candidate.files.slice(0, GLIMPSE_TRIES)) {
-      const parsed = await reader.peek(file);
-      if (parsed) return parsed.fingerprint;
+    const { files } = candidate;
+    const runs = spread ? [files, files.slice(files.length >> 1), files.toReversed()] : [files];
+    const fingerprints = new Map<string, string | undefined>();
+    for (const run of runs) {
+      for (const file of run.slice(0, SAMPLE_TRIES)) {
+        if (!fingerprints.has(file)) fingerprints.set(file, (await reader.peek(file))?.fingerprint);
+        if (fingerprints.get(file)) break;
+      }
     }
-    if (candidate.kind !== 'listed' || !options.allowRemote) return null;
+    const found = [...new Set(fingerprints.values())].filter((fingerprint) => fingerprint !== undefined);
+    if (found.length > 0 || candidate.kind !== 'listed' || !options.allowRemote) return found;
     const remote = (await readListed(volume, candidate.path, true))?.parts.find(({ link }) => link.kind === 'remote');
-    return remote ? fingerprintOfUrl(remote.link.target) : null;
+    return remote ? [fingerprintOfUrl(remote.link.target)] : [];
   } catch {
-    return null;
+    return [];
   }
+}
+
+export async function glimpse(listing: Listing, candidate: Candidate, options: ReadOptions): Promise<string | null> {
+  return (await sampleFingerprints(listing, candidate, options, false))[0] ?? null;
 }
 
 /** A file that a person has named is the book, or has a problem: the folder around it is no stand-in. */

@@ -14,6 +14,7 @@ const [v3, v4] = [id3(3), id3(4)];
 
 describe('tags', () => {
   const tags = { title: 'Blåbær', album: 'Война', artist: '夏目', track: 3, disc: 2 };
+  const counts = { trackCount: 12, discCount: 5 };
   const options = Object.entries({ ...tags, track: '3/12', disc: '2/5' }).map(
     ([name, value]) => `-metadata ${name}=${value}`,
   );
@@ -31,11 +32,18 @@ describe('tags', () => {
     ['a.mka', ''],
     ['a.wv', ''],
   ])('are read from %s %s', async (name, more) => {
-    expect((await parse(await encode(name, `${options.join(' ')} ${more}`, { seconds: 1 }))).tags).toEqual(tags);
+    expect((await parse(await encode(name, `${options.join(' ')} ${more}`, { seconds: 1 }))).tags).toEqual({
+      ...tags,
+      ...counts,
+    });
   });
 
   it('are read from WAV, which has none for the disc', async () => {
-    expect((await parse(await encode('a.wav', options.join(' ')))).tags).toEqual({ ...tags, disc: undefined });
+    expect((await parse(await encode('a.wav', options.join(' ')))).tags).toEqual({
+      ...tags,
+      trackCount: 12,
+      disc: undefined,
+    });
   });
 });
 

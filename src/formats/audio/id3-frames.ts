@@ -1,5 +1,6 @@
 /** The frames of an ID3v2.2, 2.3 or 2.4 tag. A frame is read only when asked for, so pictures cost nothing. */
 import { inflateSync } from 'node:zlib';
+import type { ByteRange } from '../audio.ts';
 import type { Bytes } from '../bytes.ts';
 import { bytesOf } from './buffered.ts';
 import { ascii, MAX_FIELD_BYTES, MAX_ITEMS, readField } from './container.ts';
@@ -16,8 +17,13 @@ export interface FrameList {
 
 export interface Id3Frame {
   id: string;
+  /** Whether its content lies in the tag as it is, neither deflated nor unsynchronised. */
+  isPlain: boolean;
   open(): Promise<FrameList>;
 }
+
+/** Holds a picture's media type and description. */
+const PICTURE_HEAD_BYTES = 1024;
 
 const FLAGS = {
   3: { grouped: 0x20, deflated: 0x80, encrypted: 0x40, unsynchronised: 0, sized: 0x80 },
@@ -51,7 +57,9 @@ export async function* framesIn(list: FrameList): AsyncGenerator<Id3Frame> {
     const start = at + headerBytes;
     const size = version === 2 ? header.readUIntBE(3, 3) : await frameSize(list, start, header.readUInt32BE(4));
     if (start + size > end || count > MAX_ITEMS) throw new RangeError('a frame runs past its tag');
-    yield { id, open: () => unpack({ bytes, start, end: start + size, version }, header[9] ?? 0) };
+    const [flags, { deflated, unsynchronised }] = [header[9] ?? 0, FLAGS[version === 4 ? 4 : 3]];
+    const isPlain = !(flags & (deflated | unsynchronised));
+    yield { id, isPlain, open: () => unpack({ bytes, start, end: start + size, version }, flags) };
     at = start + size;
   }
 }
@@ -89,6 +97,20 @@ function listOf(data: Buffer, version: number): FrameList {
 
 function resynchronise(data: Buffer): Buffer {
   return Buffer.from(data.filter((byte, at) => byte !== 0 || data[at - 1] !== 0xff));
+}
+
+/** Where the image of an APIC or PIC frame lies in `file`. Undefined where it is not stored there as it is. */
+export async function pictureOf(frame: Id3Frame, file: Bytes): Promise<{ kind: number; range: ByteRange } | undefined> {
+  if (!frame.isPlain) return undefined;
+  const { bytes, start, end, version } = await frame.open();
+  if (bytes !== file || start >= end) return undefined;
+  const head = await bytes.read(start, Math.min(end - start, PICTURE_HEAD_BYTES));
+  const width = head[0] === 1 || head[0] === 2 ? 2 : 1;
+  const kindAt = version === 2 ? 4 : head.indexOf(0, 1) + 1;
+  let at = kindAt + 1;
+  while (at < head.length && (head[at] !== 0 || head[at + width - 1] !== 0)) at += width;
+  if (kindAt === 0 || at >= head.length) return undefined;
+  return { kind: head[kindAt]!, range: [start + at + width, end - start - at - width] };
 }
 
 /** The first `count` strings of a text frame. `skip` bytes lie between its encoding and them. */

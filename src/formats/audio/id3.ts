@@ -1,14 +1,29 @@
 /** Tags and chapters in ID3v2: CHAP and CTOC frames, and OverDrive's markers. */
 import { Parser } from 'htmlparser2';
 import type { Bytes } from '../bytes.ts';
-import { type Chapter, MAX_CHAPTERS, MAX_DEPTH, type Notes } from './container.ts';
-import { type FrameList, framesIn, type Id3Frame, openTag, stringsOf } from './id3-frames.ts';
-import { addChapter, clockSeconds, type Gapless, optional, parseITunSmpb, setTag, tagNames } from './notes.ts';
+import { type Chapter, MAX_CHAPTERS, MAX_DEPTH, type Notes, type Tags } from './container.ts';
+import { type FrameList, framesIn, type Id3Frame, openTag, pictureOf, stringsOf } from './id3-frames.ts';
+import {
+  addChapter,
+  clockSeconds,
+  FRONT_COVER,
+  type Gapless,
+  optional,
+  parseITunSmpb,
+  setCover,
+  setTag,
+  tagNames,
+  tagOfWord,
+} from './notes.ts';
 
 const tagOf = tagNames({
   title: 'TIT2 TT2',
   album: 'TALB TAL',
   artist: 'TPE1 TP1',
+  albumArtist: 'TPE2 TP2',
+  composer: 'TCOM TCM',
+  language: 'TLAN TLA',
+  date: 'TDRC TYER TYE',
   track: 'TRCK TRK',
   disc: 'TPOS TPA',
 });
@@ -27,7 +42,8 @@ interface Entry {
 /** Reads the tag at `at`. Returns the encoder's delay and padding, where iTunes has noted them. */
 export async function readId3(bytes: Bytes, at: number, notes: Notes): Promise<Gapless | undefined> {
   const entries: Entry[] = [];
-  let [markers, gapless] = ['', ''];
+  const userTags: Tags = {};
+  let [markers, gapless, dayAndMonth] = ['', '', ''];
   await optional(notes, 'tags', async () => {
     for await (const frame of framesIn(await openTag(bytes, at))) {
       if (tagOf(frame.id)) {
@@ -36,11 +52,22 @@ export async function readId3(bytes: Bytes, at: number, notes: Notes): Promise<G
         const [name, value] = await stringsOf(frame, 2, frame.id.startsWith('COM') ? 3 : 0);
         if (name === 'OverDrive MediaMarkers') markers = value!;
         if (name === 'iTunSMPB') gapless = value!;
+        if (frame.id.startsWith('TXX')) setTag(userTags, tagOfWord(name!), value!);
+      } else if (/^TDAT?$/.test(frame.id)) {
+        dayAndMonth = (await stringsOf(frame, 1))[0]!;
+      } else if (/^A?PIC$/.test(frame.id)) {
+        const picture = await pictureOf(frame, bytes);
+        if (picture) setCover(notes, { coding: 'plain', ranges: [picture.range] }, picture.kind === FRONT_COVER);
       } else if ((frame.id === 'CHAP' || frame.id === 'CTOC') && entries.length < MAX_CHAPTERS) {
         await optional(notes, 'chapters', () => addEntry(entries, frame));
       }
     }
   });
+  Object.assign(notes.tags, { ...userTags, ...notes.tags });
+  // Before version 2.4, the day and month have a frame of their own.
+  if (/^\d{4} \d{4}$/.test(`${notes.tags.date} ${dayAndMonth}`)) {
+    notes.tags.date += `-${dayAndMonth.slice(2)}-${dayAndMonth.slice(0, 2)}`;
+  }
   await optional(notes, 'chapters', () => {
     if (notes.chapters.length === 0) notes.chapters = outline(entries);
     if (notes.chapters.length === 0 && markers) addMarkers(notes.chapters, markers);

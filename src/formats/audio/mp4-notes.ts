@@ -1,44 +1,96 @@
 /** Tags and chapters in an MP4 file. */
-import { ascii, type Chapter, MAX_CHAPTERS, type Notes, uint64be } from './container.ts';
+import { ascii, type Chapter, MAX_CHAPTERS, type Notes, type Tags, uint64be } from './container.ts';
 import type { Box } from './mp4-boxes.ts';
 import { PacketCursor } from './mp4-tables.ts';
 import { editsOf, tablesOf, type Track, walkTimes } from './mp4-track.ts';
-import { addChapter, type Gapless, optional, parseITunSmpb, setTag, tagNames, textOf, utf16be } from './notes.ts';
+import {
+  addChapter,
+  type Gapless,
+  optional,
+  parseITunSmpb,
+  setCover,
+  setTag,
+  tagNames,
+  tagOfWord,
+  textOf,
+  utf16be,
+} from './notes.ts';
 
-const tagOf = tagNames({ title: '©nam', album: '©alb', artist: '©ART', track: 'trkn', disc: 'disk' });
+const tagOfAtom = tagNames({
+  title: '©nam',
+  album: '©alb',
+  artist: '©ART',
+  albumArtist: 'aART ©aut',
+  composer: '©wrt ©com',
+  narrator: '©nrt',
+  date: '©day',
+  track: 'trkn ©trk',
+  disc: 'disk',
+});
 
 const MAX_TITLE_BYTES = 4096;
 const NERO_TICKS_A_SECOND = 1e7;
+/** A `data` box begins with the type and the locale of its value. */
+const DATA_HEAD_BYTES = 8;
+const [BINARY, UTF16] = [0, 2];
 
 /** Returns the encoder's delay and padding, where a tag has them. */
 export async function readMp4Tags(moov: Box, notes: Notes): Promise<Gapless | undefined> {
   let gapless: Gapless | undefined;
   await optional(notes, 'tags', async () => {
-    for (const item of await tagItems(moov)) {
-      const name = tagOf(item.type);
-      const freeform = item.type === '----' ? await (await item.find('name'))?.read(64) : undefined;
-      if (!name && freeform?.toString('latin1', 4) !== 'iTunSMPB') continue;
-      const data = await (await item.find('data'))?.read(MAX_TITLE_BYTES);
-      if (!data) continue;
-      const value = data.subarray(8);
-      if (!name) gapless = parseITunSmpb(textOf(value));
-      else if (name !== 'track' && name !== 'disc')
-        setTag(notes.tags, name, data[3] === 2 ? utf16be(value) : textOf(value));
-      else if (value.readUInt16BE(2) > 0) notes.tags[name] ??= value.readUInt16BE(2);
+    const userData = await moov.all('udta');
+    for (const parent of [...userData, moov]) {
+      for (const [key, item] of await itemsIn(parent)) {
+        const name = tagOfAtom(key) ?? tagOfWord(key);
+        const box = name || /^(iTunSMPB|covr|artwork)$/.test(key) ? await item.find('data') : undefined;
+        if (!box) continue;
+        if (name) addTag(notes.tags, name, await box.read(MAX_TITLE_BYTES));
+        else if (key === 'iTunSMPB')
+          gapless = parseITunSmpb(textOf((await box.read(MAX_TITLE_BYTES)).subarray(DATA_HEAD_BYTES)));
+        else {
+          const start = box.start + DATA_HEAD_BYTES;
+          setCover(notes, { coding: 'plain', ranges: [[start, box.end - start]] }, false);
+        }
+      }
     }
+    for (const udta of userData) await addQuickTimeTags(notes.tags, udta);
   });
   return gapless;
 }
 
-async function tagItems(moov: Box): Promise<Box[]> {
-  const lists: Box[][] = [];
-  for (const parent of [...(await moov.all('udta')), moov]) {
-    const meta = await parent.find('meta');
-    // QuickTime's has no version and flags.
-    const list = meta && (await meta.after(ascii(await meta.read(8), 4) === 'hdlr' ? 0 : 4).find('ilst'));
-    if (list) lists.push(await list.children());
+/** The items of a `meta` box, each with its name: the atom's own, a free one, or one from the table of keys. */
+async function itemsIn(parent: Box): Promise<[key: string, item: Box][]> {
+  const found = await parent.find('meta');
+  // QuickTime's has no version and flags.
+  const meta = found?.after(ascii(await found.read(8), 4) === 'hdlr' ? 0 : 4);
+  const keys = (await (await meta?.find('keys'))?.after(8).children()) ?? [];
+  const items: [string, Box][] = [];
+  for (const item of (await (await meta?.find('ilst'))?.children()) ?? []) {
+    const number = Buffer.from(item.type, 'latin1').readUInt32BE(0);
+    const label = item.type === '----' ? (await item.find('name'))?.after(4) : keys[number - 1];
+    const key = label ? (await label.read(64)).toString('latin1') : item.type;
+    items.push([key.replace('com.apple.quicktime.', ''), item]);
   }
-  return lists.flat();
+  return items;
+}
+
+function addTag(tags: Tags, name: keyof Tags, data: Buffer): void {
+  const value = data.subarray(DATA_HEAD_BYTES);
+  if ((name === 'track' || name === 'disc') && data[3] === BINARY) {
+    const count = value.length >= 6 ? value.readUInt16BE(4) : 0;
+    if (value.readUInt16BE(2) > 0) setTag(tags, name, `${value.readUInt16BE(2)}/${count}`);
+  } else setTag(tags, name, data[3] === UTF16 ? utf16be(value) : textOf(value));
+}
+
+/** QuickTime's older tags lie straight in `udta`, each as a length, a language and the text. */
+async function addQuickTimeTags(tags: Tags, udta: Box): Promise<void> {
+  for (const atom of await udta.children()) {
+    const name = atom.type.startsWith('©') ? tagOfAtom(atom.type) : undefined;
+    if (!name) continue;
+    const data = await atom.read(MAX_TITLE_BYTES);
+    if (ascii(data, 4) === 'data') addTag(tags, name, data.subarray(8));
+    else if (data.length > 4) setTag(tags, name, textOf(data.subarray(4, 4 + data.readUInt16BE(0))));
+  }
 }
 
 /** The fuller of the two lists that a file may hold: most writers stop Nero's at 255. */

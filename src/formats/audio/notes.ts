@@ -1,6 +1,7 @@
 /** Collects a file's tags and chapters. */
+import type { ByteRange } from '../audio.ts';
 import { decodeText, tidy } from '../text.ts';
-import { type Chapter, isDamage, MAX_CHAPTERS, type Notes, type Tags } from './container.ts';
+import { type Chapter, type EmbeddedPicture, isDamage, MAX_CHAPTERS, type Notes, type Tags } from './container.ts';
 
 /** Longer text is cut before it is tidied, which takes time. */
 const MAX_TEXT_LENGTH = 4000;
@@ -24,18 +25,59 @@ export function addChapter(chapters: Chapter[], title: string, start: number, de
 /** The first value found for a tag stays. A name that is undefined is a tag of no interest. */
 export function setTag(tags: Tags, name: keyof Tags | undefined, value: string): void {
   if (name === 'track' || name === 'disc' || name === 'trackCount' || name === 'discCount') {
-    const number = /^\s*(\d{1,9})/.exec(value);
-    if (number) tags[name] ??= Number(number[1]);
+    const [, number, count] = /^\s*(\d{1,9})(?:\s*(?:\/|of)\s*(\d{1,9}))?/.exec(value) ?? [];
+    if (number) tags[name] ??= Number(number);
+    if (Number(count) > 0 && (name === 'track' || name === 'disc')) tags[`${name}Count`] ??= Number(count);
   } else if (name && firstValue(value)) {
     tags[name] ??= firstValue(value);
   }
 }
 
-/** Looks up a format's names for the tags of interest, in any letter case. */
+/** The kind of picture that ID3, FLAC and ASF give to the front cover. */
+export const FRONT_COVER = 3;
+
+/** The front cover wins over other pictures, of which the first stays. */
+export function setCover(notes: Notes, picture: EmbeddedPicture, isFront: boolean): void {
+  if (picture.ranges.some(([, length]) => length > 0) && (isFront || !notes.cover)) notes.cover = picture;
+}
+
+/** Runs `read`, which sees `pieces` of the file end to end, and moves any cover that it finds to the file's offsets. */
+export async function inPieces<T>(notes: Notes, pieces: ByteRange[], read: () => Promise<T>): Promise<T> {
+  const before = notes.cover;
+  const result = await read();
+  if (!notes.cover || notes.cover === before) return result;
+  const [[start, length]] = notes.cover.ranges as [ByteRange];
+  let seen = 0;
+  notes.cover.ranges = pieces.flatMap(([offset, size]): ByteRange[] => {
+    const [from, to] = [Math.max(0, start - seen), Math.min(size, start + length - seen)];
+    seen += size;
+    return from < to ? [[offset + from, to - from]] : [];
+  });
+  return result;
+}
+
+/** For the formats whose tags are named in words, and for the free fields of ID3 and MP4. */
+export const tagOfWord = tagNames({
+  title: 'TITLE',
+  album: 'ALBUM',
+  artist: 'ARTIST',
+  albumArtist: 'ALBUMARTIST AUTHOR',
+  composer: 'COMPOSER',
+  narrator: 'NARRATOR NARRATEDBY READER READBY',
+  language: 'LANGUAGE LANG',
+  date: 'DATE YEAR',
+  track: 'TRACKNUMBER TRACK',
+  trackCount: 'TRACKTOTAL TOTALTRACKS',
+  disc: 'DISCNUMBER DISC',
+  discCount: 'DISCTOTAL TOTALDISCS',
+});
+
+/** Looks up a format's names for the tags of interest, in any letter case and with or without spaces and underscores. */
 export function tagNames(names: Partial<Record<keyof Tags, string>>): (name: string) => keyof Tags | undefined {
   const pairs = Object.entries(names).flatMap(([tag, all]) => all.split(' ').map((name) => [name, tag] as const));
-  const tags = new Map(pairs.map(([name, tag]) => [name.toUpperCase(), tag as keyof Tags]));
-  return (name) => tags.get(name.toUpperCase());
+  const keyOf = (name: string): string => name.toUpperCase().replace(/[ _]/g, '');
+  const tags = new Map(pairs.map(([name, tag]) => [keyOf(name), tag as keyof Tags]));
+  return (name) => tags.get(keyOf(name));
 }
 
 function firstValue(text: string): string {

@@ -3,14 +3,13 @@ import type { Bytes } from '../bytes.ts';
 import { ascii, MAX_ITEMS, type Notes, readField } from './container.ts';
 import { readId3 } from './id3.ts';
 import { syncsafe } from './mp3-frames.ts';
-import { optional, setTag, tagNames, textOf } from './notes.ts';
-
-const apeTagOf = tagNames({ title: 'Title', album: 'Album', artist: 'Artist', track: 'Track', disc: 'Disc' });
+import { optional, setCover, setTag, tagOfWord, textOf } from './notes.ts';
 
 const ID3V1_BYTES = 128;
 const ID3V1_EXTENSION_BYTES = 227;
 const APE_FOOTER_BYTES = 32;
 const MAX_TAGS = 8;
+const LONGEST_NAME = 1024;
 
 /** Returns where the audio that begins at `start` ends. */
 export async function readTrailingTags(bytes: Bytes, start: number, notes: Notes): Promise<number> {
@@ -48,16 +47,22 @@ function readId3v1(tag: Buffer, { tags }: Notes): void {
   for (const [field, name] of (['title', 'artist', 'album'] as const).entries()) {
     setTag(tags, name, textOf(tag.subarray(3 + 30 * field, 33 + 30 * field)));
   }
+  if (/^\d{4}$/.test(ascii(tag, 93))) tags.date ??= ascii(tag, 93);
   if (tag[125] === 0 && tag[126]) tags.track ??= tag[126];
 }
 
-async function readApe(bytes: Bytes, start: number, end: number, { tags }: Notes): Promise<void> {
+async function readApe(bytes: Bytes, start: number, end: number, notes: Notes): Promise<void> {
   for (let at = start, count = 0; at < end && count < MAX_ITEMS; count++) {
     const head = await bytes.read(at, 8 + 256);
     const keyEnd = head.indexOf(0, 8);
     if (keyEnd < 0) throw new RangeError('a key has no end');
-    const [name, value] = [apeTagOf(head.toString('latin1', 8, keyEnd)), at + keyEnd + 1];
+    const [key, value] = [head.toString('latin1', 8, keyEnd), at + keyEnd + 1];
     at = value + head.readUInt32LE(0);
-    if (name) setTag(tags, name, textOf(await readField(bytes, value, at)));
+    if (tagOfWord(key)) setTag(notes.tags, tagOfWord(key), textOf(await readField(bytes, value, at)));
+    if (/^cover art/i.test(key) && at <= end) {
+      // The picture follows its file name.
+      const start = value + (await bytes.read(value, Math.min(at - value, LONGEST_NAME))).indexOf(0) + 1;
+      setCover(notes, { coding: 'plain', ranges: [[start, at - start]] }, /front/i.test(key));
+    }
   }
 }

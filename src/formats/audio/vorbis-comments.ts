@@ -2,12 +2,11 @@
 import type { Bytes } from '../bytes.ts';
 import { parseCue } from '../cue-sheet.ts';
 import { MAX_ITEMS, type Notes, readField } from './container.ts';
-import { addChapter, clockSeconds, optional, setTag, tagNames, textOf } from './notes.ts';
-
-const tagOf = tagNames({ title: 'TITLE', album: 'ALBUM', artist: 'ARTIST', track: 'TRACKNUMBER', disc: 'DISCNUMBER' });
+import { addChapter, clockSeconds, FRONT_COVER, optional, setCover, setTag, tagOfWord, textOf } from './notes.ts';
 
 const LONGEST_KEY = 32;
 
+/** A cover's ranges are within `bytes`. Where those are pieces of a file, call this through `inPieces`. */
 export async function readVorbisComments(bytes: Bytes, start: number, end: number, notes: Notes): Promise<void> {
   const marks = new Map<number, { time?: string; name?: string }>();
   let cue = '';
@@ -27,7 +26,9 @@ export async function readVorbisComments(bytes: Bytes, start: number, end: numbe
       if (number)
         marks.set(Number(number), { ...marks.get(Number(number)), [isName ? 'name' : 'time']: await value() });
       else if (key.toUpperCase() === 'CUESHEET') cue = await value();
-      else if (tagOf(key)) setTag(notes.tags, tagOf(key), await value());
+      else if (/^(METADATA_BLOCK_PICTURE|COVERART)$/i.test(key))
+        await addPicture(bytes, from + key.length + 1, at, notes);
+      else if (tagOfWord(key)) setTag(notes.tags, tagOfWord(key), await value());
     }
   });
   await optional(notes, 'chapters', () => {
@@ -37,4 +38,10 @@ export async function readVorbisComments(bytes: Bytes, start: number, end: numbe
     if (notes.chapters.length > 0) return;
     for (const track of parseCue(cue).tracks) addChapter(notes.chapters, track.title, track.start);
   });
+}
+
+async function addPicture(bytes: Bytes, start: number, end: number, notes: Notes): Promise<void> {
+  const head = Buffer.from((await bytes.read(start, 8)).toString('latin1'), 'base64');
+  const isFront = head.length >= 4 && head.readUInt32BE(0) === FRONT_COVER;
+  setCover(notes, { coding: 'base64', ranges: [[start, end - start]] }, isFront);
 }

@@ -1,8 +1,8 @@
+import { joinNames } from '../description.ts';
 import { type Format, malformed, newDraft } from '../draft.ts';
 import { followUrl } from '../files/links.ts';
 import { nameOf } from '../files/paths.ts';
-import { childrenOf, type Element, find, hasWord, readMarkup, textOf } from '../syntax/markup.ts';
-import { tidy } from '../text.ts';
+import { childrenOf, type Element, find, hasWord, metaValues, readMarkup, textOf } from '../syntax/markup.ts';
 import { claimFolders, type DaisyEntry, marksInSmil, noteProtection } from './daisy.ts';
 import { Narration } from './smil.ts';
 
@@ -26,8 +26,10 @@ export const daisy202: Format = {
   async read(volume, path, brief) {
     const draft = newDraft('daisy202', path, `as listed in ${nameOf(path)} and its SMIL files`);
     const ncc = await readMarkup(volume, path, 'html', draft.warnings);
-    const titleMeta = find(ncc, (e) => e.name === 'meta' && /^dc[:.]title$/i.test(e.attributes.name ?? ''));
-    draft.title = tidy(titleMeta?.attributes.content ?? '') || textOf(find(ncc, 'title'));
+    draft.title = metaValues(ncc, /^dc[:.]title$/i)[0] || textOf(find(ncc, 'title'));
+    draft.author = joinNames(metaValues(ncc, /^dc[:.]creator$/i));
+    draft.narrator = joinNames(metaValues(ncc, /^ncc[:.]narrator$/i));
+    draft.language = metaValues(ncc, /^dc[:.]language$/i)[0];
     noteProtection(ncc, draft);
 
     const all = itemsIn(ncc, undefined, []).map((item) => ({ ...item, smil: followUrl(volume, path, item.href) }));

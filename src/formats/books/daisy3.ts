@@ -18,14 +18,14 @@ export const daisy3: Format = {
 
   async read(volume, path, brief) {
     const draft = newDraft('daisy3', path, `as listed in ${nameOf(path)} and its SMIL files`);
-    const { document, title, items, spine } = await readPackage(volume, path, draft.warnings);
+    const { document, details, items, spine } = await readPackage(volume, path, draft.warnings);
     const smils = spine.filter(isSmil).map(({ link }) => link);
     if (smils.length === 0) {
       // Calibre and Audiobookshelf leave an OPF with nothing but metadata beside a book.
       if (spine.length > 0 || !volume.filesIn(draft.base).some((file) => /\.smil$/i.test(file))) return null;
       throw malformed('has no spine of SMIL files; copy it again');
     }
-    draft.title = title;
+    Object.assign(draft, details);
     noteProtection(document, draft);
     const narration = new Narration(volume, draft);
     await narration.read(smils, brief);

@@ -20,11 +20,11 @@ export const epub: Format = {
     const path = CONTAINER.test(entry) ? await packageNamedIn(volume, entry, base) : entry;
     if (path === undefined) return null;
     const draft = { ...newDraft('epub3', path, `as listed in ${nameOf(path)} and its media overlays`), base };
-    const { title, items, spine } = await readPackage(volume, path, draft.warnings);
+    const { details, items, spine } = await readPackage(volume, path, draft.warnings);
     const overlays = spine.flatMap(({ element }) => items.get(element.attributes['media-overlay'] ?? '')?.link ?? []);
     const all = [...items.values()];
     if (overlays.length === 0) return null;
-    draft.title = title;
+    Object.assign(draft, details);
     draft.owns = [path, ...all.map(({ link }) => link.target)];
 
     draft.protection = await protectionOf(volume, base);

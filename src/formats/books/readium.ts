@@ -3,7 +3,7 @@ import { nameOf, within } from '../files/paths.ts';
 import { LIMITS, overLimit } from '../limits.ts';
 import { field, isObject, listOf, titleOf } from '../syntax/json.ts';
 import { type Entry, marksInAudio } from './contents.ts';
-import { addReadingOrder, hrefOf, itemsOf, readManifestJson } from './reading-order.ts';
+import { addDetails, addReadingOrder, hrefOf, itemsOf, readManifestJson } from './reading-order.ts';
 import { w3cManifest } from './w3c.ts';
 
 /** Readium's manifests go by the same names as the W3C's, and are told from them by `metadata` or `toc`. */
@@ -18,6 +18,7 @@ export const readium: Format = {
     if (!isObject(metadata) && !Array.isArray(toc)) return null;
 
     draft.title = titleOf(field(metadata, 'title', 'name') ?? field(manifest, 'title', 'name'));
+    addDetails(volume, path, manifest, draft);
     addReadingOrder(volume, path, manifest, draft);
     draft.chapters = marksInAudio(volume, path, entriesOf(toc, 0, []), draft);
     const encrypted = itemsOf(manifest).some((item) => field(field(item, 'properties'), 'encrypted'));

@@ -29,6 +29,9 @@ export function manifestOf(book: Book, folder: string): object {
     conformsTo: 'https://www.w3.org/TR/audiobooks/',
     type: 'Audiobook',
     name: book.title,
+    author: book.author ?? undefined,
+    readBy: book.narrator ?? undefined,
+    inLanguage: book.language ?? undefined,
     duration: isoDuration(duration),
     readingOrder: book.clips.map(({ resource }, clip) => {
       const { href, duration: length } = book.resources[resource]!;

@@ -4,10 +4,10 @@ import { faultOf } from '../fault.ts';
 import { followUrl } from '../files/links.ts';
 import { nameOf, within } from '../files/paths.ts';
 import type { Volume } from '../files/volume.ts';
-import { field, listOf, parseJson, titleOf } from '../syntax/json.ts';
+import { field, parseJson, titleOf } from '../syntax/json.ts';
 import { find, hasWord, readMarkup, textOf } from '../syntax/markup.ts';
 import { entriesIn, marksInAudio } from './contents.ts';
-import { addReadingOrder, hrefOf, readManifestJson } from './reading-order.ts';
+import { addDetails, addReadingOrder, hrefOf, linkedAs, readManifestJson, resourcesOf } from './reading-order.ts';
 
 export const w3cManifest: Format = {
   // Notepad adds .txt, and Windows hides it.
@@ -67,12 +67,11 @@ async function finish(
 ): Promise<Draft> {
   draft.title = titleOf(field(manifest, 'name', 'title')) || draft.title;
   addReadingOrder(volume, path, manifest, draft);
-  const resources = ['resources', 'readingorder', 'links'].flatMap((list) => listOf(field(manifest, list)));
-  draft.owns = resources.map((item) => followUrl(volume, path, hrefOf(item) ?? '').target);
+  draft.owns = resourcesOf(manifest).map((item) => followUrl(volume, path, hrefOf(item) ?? '').target);
   if (brief) return draft;
 
-  const isContents = (rel: unknown): boolean => typeof rel === 'string' && rel.toLowerCase() === 'contents';
-  const href = hrefOf(resources.find((item) => listOf(field(item, 'rel')).some(isContents)));
+  addDetails(volume, path, manifest, draft);
+  const href = hrefOf(linkedAs(manifest, 'contents'));
   const link = href === undefined ? undefined : followUrl(volume, path, href);
   if (link?.kind === 'broken') draft.warnings.push({ href: link.target, message: link.fault });
   const page = link?.kind === 'file' ? link.target : entryPage;

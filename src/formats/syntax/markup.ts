@@ -80,6 +80,12 @@ export function textOf(element: Element | undefined, except: Test = ''): string 
   return element ? tidy(raw(element)) : '';
 }
 
+/** The `content` of each `meta` element whose `name` matches. */
+export function metaValues(document: Element, name: RegExp): string[] {
+  const metas = findAll(document, 'meta').filter(({ attributes }) => name.test(attributes.name ?? ''));
+  return metas.map(({ attributes }) => tidy(attributes.content ?? ''));
+}
+
 /** Whether an attribute that is a list of words, such as `class` or `rel`, holds `word`. */
 export function hasWord(element: Element, attribute: string, word: string): boolean {
   return element.attributes[attribute]?.toLowerCase().split(/\s+/).includes(word) ?? false;
