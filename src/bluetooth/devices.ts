@@ -29,6 +29,9 @@ export interface Device extends Target {
 export interface Stream extends Target {
   /** Differs from one connection to the next. */
   id: string;
+  /** As agreed with the speaker when it connected. */
+  rate: number;
+  channels: number;
   /** The speaker has been told that sound is coming, and not yet that it has ended. */
   running: boolean;
   /** The volume by which BlueALSA scales the samples, or null if it leaves them alone. */
@@ -75,10 +78,12 @@ export function snapshotOf(bluez: BusObject[] | null, blueAlsa: BusObject[] | nu
     );
     if (!pcm) return null;
     const transport = own('org.bluez.MediaTransport1').find(({ properties }) => 'Volume' in properties);
-    const { Sequence, Running, SoftVolume, Volume } = pcm.properties;
+    const { Sequence, Sampling, Channels, Running, SoftVolume, Volume } = pcm.properties;
     return {
       ...targetOf(pcm),
       id: `${pcm.path} ${Number(Sequence)}`,
+      rate: Number(Sampling),
+      channels: Number(Channels),
       running: Running === true,
       // The upper byte is the left channel, and its highest bit means muted.
       softVolume: SoftVolume === true ? (Number(Volume) >> 8) & 0x7f : null,

@@ -185,12 +185,14 @@ class BluetoothService implements Bluetooth {
   }
 }
 
-function outputOf({ address, label }: Device, { running }: Stream): SoundOutput {
+function outputOf({ address, label }: Device, { rate, channels, running }: Stream): SoundOutput {
+  // Opened with another format, BlueALSA would agree on a new stream, and the speaker would seem to have gone.
+  const format = `audioconvert ! audioresample ! audio/x-raw,rate=${rate},channels=${channels}`;
   return {
     name: `bluetooth-${address.replaceAll(':', '').toLowerCase()}`,
     label,
     kind: 'bluetooth',
-    sink: `alsasink device="bluealsa:DEV=${address},PROFILE=a2dp"`,
+    sink: `${format} ! alsasink device="bluealsa:DEV=${address},PROFILE=a2dp"`,
     leadIn: running ? LEAD_IN_SECONDS.running : LEAD_IN_SECONDS.idle,
     delay: DELAY_SECONDS,
   };
