@@ -7,12 +7,13 @@ import type { Encoding } from './encoding.ts';
 import { askFfprobe } from './ffprobe.ts';
 import { chooseSamples, fingerprintOf, fingerprintOfUrl } from './fingerprint.ts';
 import { landmarksOf } from './landmarks.ts';
+import { type DecodedNotes, decodeNotes } from './legacy-text.ts';
 import { readStream } from './read-stream.ts';
 
 export type { Chapter, Tags } from './container.ts';
 
 /** `chapters` are sorted by time. Some may lie past the end. */
-export interface AudioReading extends Notes {
+export interface AudioReading extends DecodedNotes {
   /** As heard, without encoder delay and padding. */
   duration: number;
   /** True while `duration` is a guess that `indexMp3` will correct. */
@@ -54,7 +55,14 @@ export async function parseAudio(source: Bytes): Promise<Parsed> {
     if (duration !== null && !(duration > 0 && duration < Infinity)) throw unplayable('the file holds no sound');
     const sampled = await chooseSamples(bytes, payload);
     notes.chapters.sort((a, b) => a.start - b.start);
-    return { duration, estimated, encoding, fingerprint: await fingerprintOf(bytes, sampled), sampled, ...notes };
+    return {
+      duration,
+      estimated,
+      encoding,
+      fingerprint: await fingerprintOf(bytes, sampled),
+      sampled,
+      ...decodeNotes(notes),
+    };
   } catch (error) {
     throw isDamage(error) ? unplayable('the file is damaged or cut off; copy it again') : error;
   }
