@@ -8,6 +8,7 @@ export interface CommandUsage {
 }
 
 const CONFIG: [string, string] = ['--config FILE', 'Read this config, not the one in ~/.config/lytte or /etc/lytte'];
+const SOCKET: [string, string] = ['--socket PATH', "Use this supervisor's socket"];
 
 export const LYTTE_COMMANDS: CommandUsage[] = [
   {
@@ -47,6 +48,23 @@ export const LYTTE_COMMANDS: CommandUsage[] = [
     name: 'watch',
     synopsis: '[--socket PATH]',
     summary: 'Load the sticks that a desktop mounts into a running supervisor',
-    options: [CONFIG, ['--socket PATH', "Use this supervisor's socket"]],
+    options: [CONFIG, SOCKET],
+  },
+  {
+    name: 'web',
+    synopsis: '[--listen HOST:PORT] [--socket PATH]',
+    summary: "Serve the helper's page for a running supervisor",
+    options: [
+      CONFIG,
+      SOCKET,
+      ['--listen HOST:PORT', 'Listen here, not on 127.0.0.1:8537. For a phone, give 0.0.0.0:8537'],
+      ['--idle DURATION', 'Exit after so long with no connection. On a socket from systemd the default is 2m'],
+    ],
+  },
+  {
+    name: 'mpris',
+    synopsis: '[--socket PATH]',
+    summary: "Let a desktop's media keys, panel and playerctl control a running supervisor",
+    options: [CONFIG, SOCKET],
   },
 ];

@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 import { Cli, Command, Option } from 'clipanion';
+import { parseDuration } from '../src/actions/duration.ts';
 import { loadConfig } from '../src/config/load.ts';
 import { type Config, extensionsOf } from '../src/config/schema.ts';
 import { commandWords, dispatch, usageError } from './arguments.ts';
@@ -72,18 +73,56 @@ class Doctor extends Configured {
   }
 }
 
-class Watch extends Configured {
-  static override paths = [['watch']];
+/** A command that runs beside a supervisor, as a client of its socket. */
+abstract class Companion extends Configured {
   socket = Option.String('--socket');
 
-  async execute(): Promise<number> {
-    const { socket_path } = (await this.loadConfig()).control;
-    const socket = this.socket ?? (process.env.LYTTE_SOCKET || socket_path) ?? undefined;
-    return (await import('./watch/watch.ts')).watch(socket);
+  /** The config is read only if it is needed, so a wrong one doesn't take away the page that tells of it. */
+  protected async socketPath(): Promise<string | undefined> {
+    return this.socket ?? (process.env.LYTTE_SOCKET || (await this.loadConfig()).control.socket_path) ?? undefined;
   }
 }
 
-const NAMED = [Inspect, Prepare, Doctor, Watch];
+const warn = (message: string): void => complain('lytte', message);
+
+function stopSignal(): Promise<void> {
+  return new Promise((stop) => ['SIGINT', 'SIGTERM', 'SIGHUP'].forEach((signal) => process.on(signal, () => stop())));
+}
+
+class Watch extends Companion {
+  static override paths = [['watch']];
+
+  async execute(): Promise<number> {
+    return (await import('./watch/watch.ts')).watch(await this.socketPath());
+  }
+}
+
+class Web extends Companion {
+  static override paths = [['web']];
+  listen = Option.String('--listen');
+  idle = Option.String('--idle');
+
+  async execute(): Promise<void> {
+    const idleSeconds = this.idle === undefined ? undefined : (parseDuration(this.idle) ?? 0);
+    if (idleSeconds !== undefined && (idleSeconds <= 0 || idleSeconds > 86_400)) {
+      throw usageError('lytte web', '--idle takes a duration of up to a day, such as 2m');
+    }
+    const say = (message: string): void => void process.stdout.write(`${message}\n`);
+    const options = { listen: this.listen, socket: await this.socketPath(), idleSeconds, say, warn };
+    await (await import('../src/web/web.ts')).web({ ...options, stopped: stopSignal() });
+  }
+}
+
+class Mpris extends Companion {
+  static override paths = [['mpris']];
+
+  async execute(): Promise<void> {
+    const socket = await this.socketPath();
+    await (await import('../src/mpris/mpris.ts')).mpris({ socket, stopped: stopSignal(), warn });
+  }
+}
+
+const NAMED = [Inspect, Prepare, Doctor, Watch, Web, Mpris];
 
 runCommand('lytte', async () => {
   const words = commandWords();

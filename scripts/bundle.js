@@ -21,9 +21,11 @@ const entryPoints = {
   watch: 'cli/watch/watch.ts',
   'usb-monitor': 'cli/watch/usb-monitor.ts',
   tui: 'cli/tui/tui.ts',
+  helper: 'src/helper/service.ts',
+  web: 'src/web/web.ts',
+  mpris: 'src/mpris/mpris.ts',
 };
 const coming = {
-  helper: 'src/helper/service.ts',
   bluetooth: 'src/bluetooth/service.ts',
   machine: 'src/machine/main.ts',
   menu: 'src/menu/menu.ts',
@@ -61,6 +63,18 @@ await build({
   logLevel: 'warning',
 });
 for (const file of Object.values(bin)) chmodSync(resolve(root, file), 0o755);
+
+// The helper's page runs in a phone's browser.
+await build({
+  absWorkingDir: root,
+  entryPoints: ['main.tsx', 'style.css', 'index.html', 'icon.svg'].map((name) => `src/web/page/${name}`),
+  outdir: 'dist/page',
+  bundle: true,
+  minify: true,
+  target: ['chrome100', 'firefox105', 'safari16'],
+  loader: { '.html': 'copy', '.svg': 'copy' },
+  logLevel: 'warning',
+});
 
 // The man pages and completions are made from the same tables as the help.
 const manuals = {
