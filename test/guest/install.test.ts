@@ -79,6 +79,7 @@ describe('the package', () => {
     expectNear(await playAndHear(guest), book.start);
     expect((await guest.run('id -nG lytte')).split(' ')).toEqual(expect.arrayContaining(['audio', 'gpio', 'input']));
     expect(await guest.run('systemctl is-enabled lytte')).toBe('enabled');
+    expect(await guest.run('systemctl is-enabled lytte-web.socket || true')).toBe('disabled');
     await guest.run('cmp /etc/lytte/config.toml /usr/lib/lytte/config.example.toml');
   });
 
@@ -87,6 +88,11 @@ describe('the package', () => {
     for (const file of ['man1/lytte.1.gz', 'man1/lytte-ctl.1.gz', 'completions/lytte-ctl', 'completions/_lytte-ctl']) {
       expect(files).toContain(file);
     }
+  });
+
+  test('has the licences of what it bundles', async () => {
+    const licences = await guest.run('zcat /usr/share/doc/lytte/bundled-licences.gz');
+    for (const name of ['better-sqlite3', 'smol-toml', 'preact']) expect(licences).toContain(`==> ${name} `);
   });
 
   test('keeps the config and the place through an upgrade, and runs the new version', async () => {

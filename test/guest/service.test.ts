@@ -60,6 +60,20 @@ describe('the service', () => {
     expectNear(book.start + position!, guest.ear.reached()!);
   });
 
+  test('keeps its last good config when the file has a slip, and says so aloud', async () => {
+    const good = await guest.run('cat /etc/lytte/config.toml');
+    await configure(guest, '[playback]\ndefault_volume = 40');
+    guest.ear.forget();
+    await configure(guest, '[playback]\ndefault_volume = = 40');
+    const { trouble } = await reaches(guest, { state: 'paused', trouble: { code: 'bad_config' } });
+    expect(trouble?.message).toMatch(/line 2.*the last config that loaded/);
+    await eventually(() => expect(guest.ear.sounded()).toBeGreaterThan(1));
+    expect(await property('NRestarts')).toBe('0');
+
+    await configure(guest, good);
+    await reaches(guest, { state: 'paused', trouble: null });
+  });
+
   async function playsOnAfter(blow: string) {
     await playAndHear(guest);
     await guest.ear.hears(AUTOSAVE * 2);
