@@ -21,10 +21,10 @@ export interface ButtonWiring {
 }
 
 interface InputCalls {
-  /** Polls in the event loop. After `broken` there are no more calls. Returns the undoing, due before `fd` is closed. */
+  /** Polls in the event loop. After `broken` there are no more calls. Call the result before closing `fd`. */
   whenReadable: (fd: number, callback: (broken: boolean) => void) => () => void;
 
-  /** Unlike `fs.watch` it is deaf to writes, of which /dev has no end. */
+  /** Unlike `fs.watch` it ignores writes, which are constant in /dev. */
   openFolderWatch: () => number;
   /** Makes `watch` readable when a file in the folder comes, goes or has its permissions changed. */
   watchFolder: (watch: number, path: string) => void;
@@ -32,8 +32,13 @@ interface InputCalls {
   chipInfo: (chip: number) => ChipInfo;
   /** Who holds a line, by their own account. May be empty. */
   lineUser: (chip: number, pin: number) => string;
-  /** All or none. Gives a descriptor, and holds the lines until that is closed. An output starts inactive. */
+  /**
+   * Takes all of the lines or none, and holds them until the returned descriptor is closed. An output starts inactive.
+   * An input gets its bias, but reports nothing before `detectEdges`.
+   */
   requestLines: (chip: number, pins: number[], spec: ButtonWiring | { output: true; activeLow: boolean }) => number;
+  /** Starts debouncing, from the level that each line has now, and makes edges readable by `readPins`. */
+  detectEdges: (lines: number, wiring: ButtonWiring) => void;
   /** `index` counts among the pins of the request. */
   isActive: (lines: number, index: number) => boolean;
   setActive: (line: number, active: boolean) => void;

@@ -17,7 +17,7 @@ export interface Chip {
   /** For messages. */
   readonly name: string;
   readonly lines: number;
-  /** Resolves to the pins that are pressed already. */
+  /** Resolves to the pins that are pressed already. It may be called again, for pins that were refused. */
   listen(pins: number[], wiring: ButtonWiring, listener: PinListener): Promise<number[]>;
   /** Resolves to a switch, which starts off and never throws. */
   output(pin: number, activeLow: boolean): Promise<(on: boolean) => void>;

@@ -65,7 +65,7 @@ export function follow<T>(
 
 /**
  * Calls `look` now, and whenever a file in one of the folders may have come, gone or become readable. Calls never
- * overlap. A folder may come and go if its parent is listed before it. Returns the undoing.
+ * overlap. A folder may come and go if its parent is listed before it. Returns the function that stops it.
  */
 export function watchFolders(folders: string[], look: () => Promise<void>): () => void {
   const watch = native.openFolderWatch();

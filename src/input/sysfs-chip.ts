@@ -71,7 +71,7 @@ class SysfsChip implements Chip {
   async listen(pins: number[], wiring: ButtonWiring, listener: PinListener): Promise<number[]> {
     // Nothing in sysfs tells of a chip that goes, but its device file goes too.
     const check = (): Promise<void> => access(join(FOLDER, `gpiochip${this.base}`)).catch(listener.lost);
-    this.stopWatching = watchFolders(['/dev'], check);
+    this.stopWatching ??= watchFolders(['/dev'], check);
     const pressed = await Promise.all(
       pins.map((pin) => this.listenTo(pin, wiring, listener).catch((error) => listener.refused(pin, error))),
     );

@@ -54,11 +54,17 @@ const status = () => act(guest, 'status');
 /** Waits until the service holds its pins through that back end. */
 const holdsPins = (backend: string, count: number) =>
   eventually(async () => {
-    if (backend !== 'sysfs') return expect(await openFiles()).toContain('gpio-line');
+    // A line gets its interrupt only once its bias has settled.
+    if (backend !== 'sysfs') return expect(await guest.run('grep -c lytte /proc/interrupts')).toBe(`${count}`);
     const edges = await guest.run('cat /sys/class/gpio/gpio[0-9]*/edge');
     expect(edges.match(/both/g)).toHaveLength(count);
     expect(await openFiles()).not.toContain('gpio-line');
   });
+
+/** Starts support/gpio-line.c in the background, and gives its process id once it is ready. */
+const startOnLine = (verb: 'hold' | 'watch', pin: number) =>
+  guest.run(`rm -f /run/${verb}${pin}; /share/gpio-line ${verb} ${pin} >/run/${verb}${pin} 2>&1 &
+    until grep -qs ready /run/${verb}${pin}; do kill -0 $!; sleep 0.05; done; echo $!`);
 
 /** Restarts with this config, and leaves the book paused in its second chapter at volume 50. */
 async function startWith(toml: string) {
@@ -84,6 +90,7 @@ beforeAll(async () => {
   await guest.run(`modprobe configfs; insmod /share/gpio-sim.ko
     mountpoint -q /sys/kernel/config || mount -t configfs none /sys/kernel/config`);
   await addChip('expander', 'expander');
+  await onHost('cc', '-o', join(guest.share, 'gpio-line'), 'test/guest/support/gpio-line.c');
   await guest.insert(await makeStick(guest, { book: await makeBook(guest, 'Emma', 1000) }));
   await reaches(guest, { title: 'Emma' });
 });
@@ -189,16 +196,36 @@ describe.each(['cdev', 'sysfs'])('pins through %s', (backend) => {
     });
   });
 
+  test('busy pins and a busy light are taken up once they are free, and the trouble goes with the last', async () => {
+    await guest.run('systemctl stop lytte');
+    const rivals = [await startOnLine('hold', 5), await startOnLine('hold', 6), await startOnLine('hold', 25)];
+    await startWith(
+      `${QUIET}${gpio('led_pin = 25')}[gpio.mapping]\n"1" = "play"\n"5" = "volume 65"\n"6" = "volume 66"`,
+    );
+    const started = await pid();
+    await reaches(guest, { trouble: { code: 'no_buttons', message: expect.stringMatching(/pin 5 .*pin 6 /) } });
+
+    await guest.run(`kill ${rivals[0]}`);
+    await reaches(guest, { trouble: { code: 'no_buttons', message: expect.stringMatching(/^pin 6 [^;]*$/) } });
+    await onPins('press 5');
+    await reaches(guest, { volume: 65 });
+
+    await guest.run(`kill ${rivals[1]} ${rivals[2]}`);
+    await reaches(guest, { trouble: null });
+    guest.ear.forget();
+    await onPins('press 6; press 1');
+    await guest.ear.hears();
+    expect((await status()).volume).toBe(66);
+    await eventually(async () => expect(await onPins('cat sim_gpio25/value')).toBe('1'));
+    expect(await pid()).toBe(started);
+  });
+
   test('a busy pin and one that the chip lacks are named, and the book and the other pins go on', async () => {
     guest.ear.forget();
     await configure(
       guest,
-      `[playback]\nstart_paused = false\n${gpio('led_pin = 25')}[gpio.mapping]
+      `[playback]\nstart_paused = false\n${gpio()}[gpio.mapping]
       "1" = "toggle_play_pause"
-      "1 hold" = "mark held"
-      "2" = "volume +1"
-      "3" = "navigate +10s"
-      "4" = "scan forward"
       "${BUSY_PIN}" = "stop"
       "28" = "stop"`,
     );
@@ -212,6 +239,13 @@ describe.each(['cdev', 'sysfs'])('pins through %s', (backend) => {
   });
 
   test('the light is lit while playing, dark while paused, and blinks on trouble', async () => {
+    await startWith(`${QUIET}${gpio('led_pin = 25')}[gpio.mapping]
+      "1" = "toggle_play_pause"
+      "1 hold" = "mark held"
+      "2" = "volume +1"
+      "3" = "navigate +10s"
+      "4" = "scan forward"`);
+    await holdsPins(backend, 4);
     const seen = () => onPins('for i in {1..20}; do cat sim_gpio25/value; rest 0.05; done | sort -u | xargs');
     expect(await seen()).toBe('0');
     await act(guest, 'play');
@@ -249,7 +283,9 @@ describe.each(['cdev', 'sysfs'])('pins through %s', (backend) => {
     const crashed = await pid();
     await guest.run(`kill -KILL ${crashed}`);
     await eventually(async () => expect([crashed, '0']).not.toContain(await pid()));
-    const { volume } = await reaches(guest, { title: 'Emma', trouble: { code: 'no_buttons' } });
+    const { volume } = await reaches(guest, { title: 'Emma' });
+    await eventually(async () => expect(await openFiles()).toMatch(/gpio-line|gpio\d+\/value/));
+    await holdsPins(backend, 4);
     await onPins('press 2');
     await reaches(guest, { volume: volume! + 1 });
     await guest.run('systemctl stop lytte');
@@ -295,6 +331,20 @@ describe.each(['cdev', 'sysfs'])('pins through %s', (backend) => {
     await reaches(guest, { state: 'playing', trouble: null });
     await removeChip('header');
   });
+});
+
+// A simulated pin follows its bias at once. So this reads the kernel's record of what was asked of the pin, and when.
+test('a pull-up is given time to settle before edges are asked for, and the first press counts', async () => {
+  await guest.run('systemctl stop lytte');
+  const watcher = await startOnLine('watch', 7);
+  await startWith(`${QUIET}[gpio]\nchip_path = "/dev/gpiochip0"\nactive_low = true\n[gpio.mapping]\n"7" = "volume +5"`);
+  await holdsPins('cdev', 1);
+  const record = await guest.run(`kill ${watcher}; cat /run/watch7`);
+  const [, biased, listening] = /^ready\n(\d+) pull-up deaf\n(\d+) pull-up edges$/.exec(record) ?? [];
+  expect(Number(listening) - Number(biased), record).toBeGreaterThanOrEqual(20);
+  await onPins('ground 7');
+  await reaches(guest, { volume: 55 });
+  expect(await log()).toBe('');
 });
 
 test('sysfs is used unasked where the kernel lacks version 2 of the character device', async () => {

@@ -114,32 +114,38 @@ Napi::Value LineUser(Info info) {
   return Napi::String::New(info.Env(), line.consumer);
 }
 
+// The direction, polarity and bias that a spec from JavaScript asks for.
+uint64_t FlagsOf(const Napi::Object& spec) {
+  const uint64_t polarity = spec.Get("activeLow").ToBoolean() ? GPIO_V2_LINE_FLAG_ACTIVE_LOW : 0;
+  if (spec.Get("output").ToBoolean()) return polarity | GPIO_V2_LINE_FLAG_OUTPUT;
+  const std::string bias = spec.Get("bias").As<Napi::String>();
+  return polarity | GPIO_V2_LINE_FLAG_INPUT |
+         (bias == "pull_up"     ? GPIO_V2_LINE_FLAG_BIAS_PULL_UP
+          : bias == "pull_down" ? GPIO_V2_LINE_FLAG_BIAS_PULL_DOWN
+                                : GPIO_V2_LINE_FLAG_BIAS_DISABLED);
+}
+
 Napi::Value RequestLines(Info info) {
   const auto pins = info[1].As<Napi::Array>();
-  const auto spec = info[2].As<Napi::Object>();
   if (pins.Length() > GPIO_V2_LINES_MAX) Fail(info.Env(), E2BIG);
   gpio_v2_line_request request{};
   strcpy(request.consumer, "lytte");
   request.num_lines = pins.Length();
   for (uint32_t i = 0; i < pins.Length(); i++) request.offsets[i] = pins.Get(i).As<Napi::Number>();
-
-  gpio_v2_line_config& config = request.config;
-  if (spec.Get("activeLow").ToBoolean()) config.flags |= GPIO_V2_LINE_FLAG_ACTIVE_LOW;
-  if (spec.Get("output").ToBoolean()) {
-    config.flags |= GPIO_V2_LINE_FLAG_OUTPUT;
-  } else {
-    const std::string bias = spec.Get("bias").As<Napi::String>();
-    config.flags |= GPIO_V2_LINE_FLAG_INPUT | GPIO_V2_LINE_FLAG_EDGE_RISING | GPIO_V2_LINE_FLAG_EDGE_FALLING;
-    config.flags |= bias == "pull_up"     ? GPIO_V2_LINE_FLAG_BIAS_PULL_UP
-                    : bias == "pull_down" ? GPIO_V2_LINE_FLAG_BIAS_PULL_DOWN
-                                          : GPIO_V2_LINE_FLAG_BIAS_DISABLED;
-    config.num_attrs = 1;
-    config.attrs[0].mask = ~0ULL;
-    config.attrs[0].attr.id = GPIO_V2_LINE_ATTR_ID_DEBOUNCE;
-    config.attrs[0].attr.debounce_period_us = spec.Get("debounce").As<Napi::Number>().DoubleValue() * 1e6;
-  }
+  request.config.flags = FlagsOf(info[2].As<Napi::Object>());
   Control(info, GPIO_V2_GET_LINE_IOCTL, &request);
   return Napi::Number::New(info.Env(), request.fd);
+}
+
+void DetectEdges(Info info) {
+  const auto wiring = info[1].As<Napi::Object>();
+  gpio_v2_line_config config{};
+  config.flags = FlagsOf(wiring) | GPIO_V2_LINE_FLAG_EDGE_RISING | GPIO_V2_LINE_FLAG_EDGE_FALLING;
+  config.num_attrs = 1;
+  config.attrs[0].mask = ~0ULL;
+  config.attrs[0].attr.id = GPIO_V2_LINE_ATTR_ID_DEBOUNCE;
+  config.attrs[0].attr.debounce_period_us = wiring.Get("debounce").As<Napi::Number>().DoubleValue() * 1e6;
+  Control(info, GPIO_V2_LINE_SET_CONFIG_IOCTL, &config);
 }
 
 Napi::Value IsActive(Info info) {
@@ -214,6 +220,7 @@ Napi::Value InputCalls(Info info) {
   calls["chipInfo"] = Napi::Function::New(env, ChipInfo);
   calls["lineUser"] = Napi::Function::New(env, LineUser);
   calls["requestLines"] = Napi::Function::New(env, RequestLines);
+  calls["detectEdges"] = Napi::Function::New(env, DetectEdges);
   calls["isActive"] = Napi::Function::New(env, IsActive);
   calls["setActive"] = Napi::Function::New(env, SetActive);
   calls["readPins"] = Napi::Function::New(env, ReadPins);
