@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import type { Book } from '../src/formats/audio.ts';
 import { indexMp3 } from '../src/formats/audio/mp3-index.ts';
 import { withBytes } from '../src/formats/bytes.ts';
-import { reasonOf } from '../src/formats/files/volume.ts';
+import { faultOf } from '../src/formats/fault.ts';
 import { type Candidate, findBooks, readBook } from '../src/formats/shelf.ts';
 import { Unpacker } from '../src/formats/unpack.ts';
 import { codecs } from '../src/gst/codecs.ts';
@@ -73,7 +73,7 @@ async function measure(
         }
       });
     } catch (error) {
-      book.problems.push({ href, message: reasonOf(error) });
+      book.problems.push({ href, ...faultOf(error) });
     }
   }
 }

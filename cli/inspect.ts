@@ -1,11 +1,10 @@
 import { LytteError } from '../src/errors.ts';
-import type { Book } from '../src/formats/audio.ts';
 import { readablePath } from '../src/formats/text.ts';
 import { listFiles } from '../src/formats/files/listing.ts';
 import type { Problem } from '../src/publication/publication.ts';
 import { type Section, Timeline } from '../src/publication/timeline.ts';
-import { readExactly } from './exact-shelf.ts';
-import { shelfTree } from './shelf-tree.ts';
+import { readExactly, type Shelved } from './exact-shelf.ts';
+import { copiesOf, gapsOf, shelfTree } from './shelf-tree.ts';
 
 export interface InspectOptions {
   json: boolean;
@@ -21,7 +20,7 @@ export async function inspect(path: string, { json, extensions, allowRemote }: I
       if (json) print(jsonOf([]));
       throw error;
     });
-  if (json) print(jsonOf(shelf.map(({ book }) => book)));
+  if (json) print(jsonOf(shelf));
   if (shelf.length === 0) throw new LytteError('no_book', `no audio files or books were found in ${path}`);
   if (!json) print(shelfTree(shelf));
   return shelf.some(({ book }) => book.problems.length > 0) ? 1 : 0;
@@ -31,25 +30,29 @@ function print(text: string): void {
   process.stdout.write(`${text}\n`);
 }
 
-function jsonOf(books: Book[]): string {
+function jsonOf(shelf: Shelved[]): string {
   // JSON leaves these as they are, and a terminal would obey them.
   const escape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
-  return JSON.stringify({ publications: books.map(reportOf) }).replace(
+  return JSON.stringify({ publications: shelf.map(reportOf) }).replace(
     /[\x7f-\x9f\u202a-\u202e\u2066-\u2069]/g,
     escape,
   );
 }
 
-function reportOf(book: Book): object {
+function reportOf({ book, candidate }: Shelved): object {
   const timeline = new Timeline(book);
   const rounded = (seconds: number): number => Math.round(seconds * 1e6) / 1e6;
   const markOf = ({ title, depth, start, clip, offset }: Section): object => {
     return { title, depth, start: rounded(start), resource: book.clips[clip]!.resource + 1, offset: rounded(offset) };
   };
-  const problemOf = ({ href, message }: Problem): Problem => ({ href: readablePath(href), message });
+  const problemOf = ({ href, kind, message }: Problem): Problem => ({ href: readablePath(href), kind, message });
   return {
     title: book.title,
+    author: book.author,
+    narrator: book.narrator,
+    language: book.language,
     format: book.format,
+    grouping: candidate.grouping || null,
     order: book.order,
     duration: rounded(timeline.duration),
     resources: book.resources.map(({ href, duration }) => ({
@@ -58,6 +61,8 @@ function reportOf(book: Book): object {
     })),
     chapters: timeline.chapters.map(markOf),
     pages: timeline.pages.map(markOf),
+    gaps: gapsOf(book, timeline).map((gap) => ({ ...gap, start: rounded(gap.start) })),
+    copies: copiesOf(candidate),
     problems: book.problems.map(problemOf),
     warnings: book.warnings.map(problemOf),
   };

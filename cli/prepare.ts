@@ -42,6 +42,10 @@ export async function prepare(path: string, { force, extensions }: PrepareOption
     ]);
     return 1;
   }
+  // A manifest would leave the missing part out for good.
+  const lacking = book.gaps.find(({ kind }) => kind === 'unfinished_download');
+  if (lacking)
+    throw refusal(`${readablePath(lacking.name)} is an unfinished download; download it again, or delete it`);
   if (candidate.archive !== null || candidate.kind !== 'files') {
     const source = readablePath(candidate.archive ?? candidate.path);
     throw refusal(`"${book.title}" needs no preparing: it plays as it is, from ${source}`);

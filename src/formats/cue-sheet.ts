@@ -1,5 +1,8 @@
 export interface CueSheet {
   title?: string;
+  /** Of the whole sheet. Audiobooks have their author here, and their narrator as the composer. */
+  performer?: string;
+  composer?: string;
   tracks: CueTrack[];
 }
 
@@ -40,6 +43,15 @@ export function parseCue(text: string): CueSheet {
         // A title after an indexed track's own belongs to the next file, where sheets have been joined.
         if (!track) sheet.title ??= unquoted(rest);
         else if (track.index === null || (!track.title && track.file === file)) track.title = unquoted(rest);
+        break;
+      case 'PERFORMER':
+        if (!track) sheet.performer ??= unquoted(rest);
+        break;
+      case 'SONGWRITER':
+        if (!track) sheet.composer ??= unquoted(rest);
+        break;
+      case 'REM':
+        if (!track && /^COMPOSER\s/i.test(rest)) sheet.composer ??= unquoted(rest.slice('COMPOSER'.length).trim());
         break;
       case 'INDEX': {
         const parts = /^(\d{1,2})\s+(\d{1,6}):(\d{1,2})(?:[:.](\d{1,2}))?(?!\d)/.exec(rest);

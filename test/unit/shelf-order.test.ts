@@ -163,7 +163,7 @@ describe('the shelf', () => {
     expect(await shelfOf(audio(...folders.map((folder) => `${folder}/1.mp3`)))).toHaveLength(2);
   });
 
-  it('makes a book of each album among M4B files', async () => {
+  it('makes a book of each album', async () => {
     const of = (TALB: string) => mp3(1, { TALB });
     const files = {
       'h.m4b': of('Heidi'),
@@ -172,7 +172,7 @@ describe('the shelf', () => {
       'x.mp3': of('X'),
       'y.mp3': of('Y'),
     };
-    expect(await contents(files)).toEqual(['Stick: x.mp3 y.mp3', 'Emma: e1.m4b e2.m4b', 'Heidi: h.m4b']);
+    expect(await contents(files)).toEqual(['Emma: e1.m4b e2.m4b', 'Heidi: h.m4b', 'X: x.mp3', 'Y: y.mp3']);
   });
 
   it('names a protected file, which blocks no other book', async () => {
@@ -213,7 +213,9 @@ describe('the shelf', () => {
       { ...listing, skipped: [{ path: 'Emma/CD2', reason: 'no_permission' }] },
       readOptions,
     );
-    expect(problems).toEqual([{ href: 'Emma/CD2', message: expect.stringContaining('no permission') }]);
+    expect(problems).toEqual([
+      { href: 'Emma/CD2', kind: 'no_permission', message: expect.stringContaining('no permission') },
+    ]);
   });
 
   it('keeps fingerprints through renaming, and glimpses one of them for each kind of book', async () => {

@@ -60,7 +60,7 @@ describe('a playlist', () => {
       'CD1/x.pls': 'File1=a.mp3',
       'CD3/x.m3u': 'b.mp3',
     });
-    expect(hrefsOf(book)).toEqual(['CD1/b.mp3', 'CD1/a.mp3', 'CD2/a.mp3', 'CD2/b.mp3', 'CD3/b.mp3']);
+    expect(hrefsOf(book)).toEqual(['CD1/b.mp3', 'CD1/a.mp3', 'CD2/a.mp3', 'CD2/b.mp3', 'CD3/b.mp3', 'CD3/a.mp3']);
     expect(faultsOf(book, 'warnings')).toEqual([expect.stringMatching(/^CD3\/a.mp3: is not listed in x.m3u/)]);
   });
 

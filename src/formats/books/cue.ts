@@ -31,6 +31,8 @@ export const cue = {
     if (sheet.tracks.length === 0) throw malformed('has no TRACK with an INDEX');
     const indexes = new Map([...links.keys()].map((name, i) => [name, i]));
     draft.title = tidy(sheet.title ?? '');
+    draft.author = tidy(sheet.performer ?? '');
+    draft.narrator = tidy(sheet.composer ?? '');
     draft.parts = [...links.values()].map(whole);
     draft.chapters = sheet.tracks.map(({ file, title, start }) => {
       return { title: tidy(title), depth: 0, part: indexes.get(file)!, offset: start };

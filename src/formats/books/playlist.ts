@@ -1,9 +1,10 @@
 /** M3U, PLS and XSPF. The lengths that they give are too often wrong to be used. */
 import { type Format, malformed, newDraft, whole } from '../draft.ts';
-import { followPath } from '../files/links.ts';
-import { nameOf } from '../files/paths.ts';
+import { fileLink, followPath, type Link } from '../files/links.ts';
+import { nameOf, withoutSuffix } from '../files/paths.ts';
 import { readText } from '../files/read-text.ts';
-import { NOT_AUDIO, PLAYLIST } from '../files/suffixes.ts';
+import { audioFilter, NOT_AUDIO, PLAYLIST } from '../files/suffixes.ts';
+import type { Volume } from '../files/volume.ts';
 import { checkCount } from '../limits.ts';
 import { childrenOf, findAll, parseMarkup, textOf } from '../syntax/markup.ts';
 import { tidy } from '../text.ts';
@@ -12,6 +13,8 @@ interface Playlist {
   title: string;
   entries: { path: string; title: string }[];
 }
+
+const isAudio = audioFilter([]);
 
 export const playlist: Format = {
   marks: PLAYLIST,
@@ -26,7 +29,7 @@ export const playlist: Format = {
       (text) => {
         const { title, entries } = parsePlaylist(text);
         checkCount(entries.length, 'entries');
-        return { title, parts: entries.map((e) => ({ ...whole(followPath(volume, path, e.path)), title: e.title })) };
+        return { title, parts: entries.map((e) => ({ ...whole(fileFor(volume, path, e.path)), title: e.title })) };
       },
       (parsed) => parsed.parts.map(({ link }) => link),
     );
@@ -38,6 +41,14 @@ export const playlist: Format = {
     return draft;
   },
 };
+
+/** The audio may have been converted to another format since the list was written. */
+function fileFor(volume: Volume, list: string, entry: string): Link {
+  const named = followPath(volume, list, entry);
+  const converted =
+    named.kind === 'broken' && isAudio(named.target) && volume.withStem(withoutSuffix(named.target)).find(isAudio);
+  return converted ? fileLink(converted) : named;
+}
 
 /** Goes by content: people rename one kind to another. */
 function parsePlaylist(text: string): Playlist {

@@ -1,4 +1,6 @@
 import type { Problem } from '../../publication/publication.ts';
+import type { Fault } from '../fault.ts';
+import type { SecondCopy } from './evidence.ts';
 
 /** One book on a shelf, found but not yet read. Plain data. Paths are inside `archive` where there is one. */
 export interface Candidate {
@@ -6,12 +8,22 @@ export interface Candidate {
   kind: 'listed' | 'files' | 'faulty';
   path: string;
   archive: string | null;
+  /** All the ZIP files of a book that comes in several. Each is then a folder of the book, under its own name. */
+  archives?: string[];
   /** What the book is called if nothing in it says. */
   name: string;
+  /** Other books have the same album tag, so that it is no title. */
+  sharesAlbum?: boolean;
   /** Where it stands on the shelf, as a path. */
   position: string;
-  /** Audio files that it plays. For a listed book, only some. */
+  /** Why these files are one book, or are apart from their neighbours, in words. */
+  grouping?: string;
+  /** Its audio files, folder by folder in the order in which the folders are heard. For a listed book, only some. */
   files: string[];
+  /** Downloads that did not finish. One whose name is known is also among `files`, to keep its place in the order. */
+  unfinished?: string[];
+  /** Files that are left out because one of `files` has the same sound. */
+  copies?: SecondCopy[];
   /** The playlists that order some or all of `files`. */
   playlists: string[];
   problems: Problem[];
@@ -23,11 +35,11 @@ export function newCandidate(kind: Candidate['kind'], path: string, details: Par
   return { kind, path, archive: null, name: '', position: path, ...lists, ...details };
 }
 
-export function faulty(path: string, message: string): Candidate {
-  return newCandidate('faulty', path, { problems: [{ href: path, message }] });
+export function faulty(path: string, fault: Fault): Candidate {
+  return newCandidate('faulty', path, { problems: [{ href: path, ...fault }] });
 }
 
 /** False where a file couldn't be read, so that the same listing may give other books next time. */
 export function isSettled({ problems, warnings }: Candidate): boolean {
-  return ![...problems, ...warnings].some(({ message }) => /can't be read|no permission/.test(message));
+  return ![...problems, ...warnings].some(({ kind }) => kind === 'no_permission' || kind === 'read_failed');
 }

@@ -1,67 +1,68 @@
-/** Putting names in the order that a person would. */
+/** Reads the names of siblings together, and puts them in the order that a person would. */
 import { groupBy } from '../files/paths.ts';
-import { readablePath } from '../text.ts';
+import { datesIn } from './dates.ts';
+import { markedNumbers, romanNumbers, spelledNumbers } from './numerals.ts';
+import { isDigits, markerOf, matterAtEnd, matterAtStart, wordsOf } from './words.ts';
 
 const collator = new Intl.Collator('en', { numeric: true, sensitivity: 'base' });
 
-/** English, German and Norwegian, from one upward. */
-const SMALL_NUMBERS = [
-  'one two three four five six seven eight nine ten eleven twelve thirteen fourteen fifteen sixteen seventeen eighteen nineteen',
-  'first second third fourth fifth sixth seventh eighth ninth tenth eleventh twelfth thirteenth fourteenth fifteenth sixteenth seventeenth eighteenth nineteenth twentieth',
-  'eins zwei drei vier fünf sechs sieben acht neun zehn elf zwölf dreizehn vierzehn fünfzehn sechzehn siebzehn achtzehn neunzehn zwanzig',
-  'en to tre fire fem seks sju åtte ni ti elleve tolv tretten fjorten femten seksten sytten atten nitten tjue',
-];
-const TENS = 'twenty thirty forty fifty sixty seventy eighty ninety';
-const NUMBER_WORDS = new Map([
-  ...SMALL_NUMBERS.flatMap((words) => words.split(' ').map((word, i) => [word, i + 1] as const)),
-  ...TENS.split(' ').map((word, i) => [word, 20 + 10 * i] as const),
-]);
-const ROMAN = /^c{0,3}(xc|xl|l?x{0,3})(ix|iv|v?i{0,3})$/;
-const ROMAN_DIGITS: Record<string, number> = { i: 1, v: 5, x: 10, l: 50, c: 100 };
+export interface Name {
+  /** With digits for its numerals. */
+  words: string[];
+  /** Negative for front matter, such as a prologue, and positive for back matter. Else 0. */
+  rank: number;
+  /** Its numbers, if it is numbered in the way that most of the siblings are. */
+  numbers?: number[];
+  /** Given where the siblings are told apart by their dates. */
+  time?: number;
+}
 
-/** Each in the order in which books have them. */
-const FRONT = [
-  'opening|title|titel|tittel',
-  'dedication',
-  'foreword|vorwort|forord',
-  'preface',
-  'intro|introduction|einleitung|innledning',
-  'prologue|prolog',
-];
-const BACK = [
-  'epilogue|epilog',
-  'afterword|nachwort|etterord',
-  'appendix|anhang',
-  'acknowledge?ments',
-  'outro|credits|closing|end credits',
-];
-const MATTER = [...FRONT, ...BACK].map((words) => new RegExp(`^(?:the )?(?:${words})(?: |$)`));
+export function readNames(names: string[]): Name[] {
+  const plain = names.map((name) => markedNumbers(wordsOf(name)));
+  const shared = sharedLength(plain);
+  const starts = plain.map((words) => matterAtStart(words.slice(shared)));
+  const counted = [spelledNumbers, romanNumbers].reduce((words, read) => whereFitting(words, starts, read), plain);
+  const stems = counted.map(stemOf);
+  const stem = commonest(stems.filter((each, i) => each !== undefined && starts[i] === 0));
+  const numbers = counted.map((words) => words.filter(isDigits).map(Number));
+  const isOneRun = isUnbroken(numbers.flatMap((each, i) => (starts[i] === 0 ? each.slice(0, 1) : [])));
+  const isNumbered = stems.map((each, i) => each !== undefined && starts[i] === 0 && (isOneRun || each === stem));
+  const ranks = counted.map((words, i) => (isNumbered[i] ? 0 : starts[i] || matterAtEnd(words)));
+  // Among titles, `Introduction to Birds` is one more title.
+  const amongNumbers = 2 * isNumbered.filter(Boolean).length > ranks.filter((rank) => rank === 0).length;
+  const times = timesOf(plain);
+  return counted.map((words, i) => {
+    const isBareMatter = starts[i] !== 0 && starts[i] === matterAtEnd(words);
+    const rank = amongNumbers || isBareMatter ? ranks[i]! : 0;
+    return { words, rank, numbers: isNumbered[i] ? numbers[i] : undefined, time: times?.[i] };
+  });
+}
 
-/** A name's runs of letters and of digits, in lower case. */
-export function wordsOf(name: string): string[] {
-  return (
-    readablePath(name)
-      .normalize()
-      .toLowerCase()
-      .match(/\d+|[\p{L}\p{M}]+/gu) ?? []
-  );
+/** Whether numbers or dates give every name but those of front and back matter a place of its own. */
+export function areNumbered(names: Name[]): boolean {
+  const places = names.filter(({ rank }) => rank === 0).map(({ time, numbers }) => time ?? numbers?.join());
+  return places.length > 1 && !places.includes(undefined) && new Set(places).size === places.length;
 }
 
 /**
- * Sorts the names of siblings. Digits compare as numbers, and so do `Eleven` and `XI` where most names count that way.
- * Among numbered names a prologue comes first and an epilogue last.
+ * Digits compare as numbers, and so do `Eleven` and `XI` where most names count that way. Dates compare as dates. A
+ * prologue comes first and an epilogue last.
  */
 export function sortByName<Item>(items: Item[], nameOf: (item: Item) => string): Item[] {
-  const names = items.map(nameOf);
-  const plain = names.map(wordsOf);
-  const shared = sharedLength(plain);
-  const ranks = plain.map((words) => matterRank(words.slice(shared).join(' ')));
-  const counted = [spelledNumbers, romanNumbers].reduce((words, read) => whereFitting(words, ranks, read), plain);
-  const isNumbered = counted.every((words, i) => ranks[i] !== 0 || words.slice(shared).some(isDigits));
-  return items
-    .map((item, i) => ({ item, name: names[i]!, key: counted[i]!.join(' '), rank: isNumbered ? ranks[i]! : 0 }))
+  const texts = items.map(nameOf);
+  const names = readNames(texts);
+  const isNumbered = areNumbered(names);
+  // Where the numbers settle it, what is typed around them must not.
+  const keyOf = ({ words, numbers }: Name): string[] =>
+    isNumbered && numbers ? words.slice(words.findIndex(isDigits)).filter((word) => !markerOf(word)) : words;
+  return names
+    .map((name, i) => ({ ...name, item: items[i]!, text: texts[i]!, key: keyOf(name) }))
     .sort(
-      (a, b) => a.rank - b.rank || collator.compare(a.key, b.key) || Number(a.name > b.name) - Number(a.name < b.name),
+      (a, b) =>
+        (a.time ?? 0) - (b.time ?? 0) ||
+        a.rank - b.rank ||
+        compareWords(a.key, b.key) ||
+        Number(a.text > b.text) - Number(a.text < b.text),
     )
     .map(({ item }) => item);
 }
@@ -81,28 +82,51 @@ export function sortByPath<Item>(items: Item[], pathOf: (item: Item) => string):
   );
 }
 
-/** Whether the names are alike up to a number, and their numbers tell them all apart. */
-export function areNumbered(names: string[]): boolean {
-  const words = names.map(wordsOf);
-  const shared = sharedLength(words);
-  const numbers = words.map((name) => name.slice(shared).filter(isDigits).map(Number).join());
-  return words.every((name) => isDigits(name[shared] ?? '')) && new Set(numbers).size === names.length;
+/** Whether there are several numbers, and in some order they count up by one. */
+export function isUnbroken(numbers: number[]): boolean {
+  const sorted = numbers.toSorted((a, b) => a - b);
+  return sorted.length > 1 && sorted.every((number, i) => number === sorted[0]! + i);
 }
 
-function isDigits(word: string): boolean {
-  return /^\d/.test(word);
+export function commonest<Value>(values: Value[]): Value | undefined {
+  return [...groupBy(values, (value) => value).values()].sort((a, b) => b.length - a.length)[0]?.[0];
+}
+
+/** After a number, a title comes before a further number: `1 Dawn`, then `1.5 Noon`. */
+function compareWords(a: string[], b: string[]): number {
+  for (let i = 0; i < a.length && i < b.length; i++) {
+    const order = a[i] === b[i] ? 0 : collator.compare(a[i]!, b[i]!);
+    if (order === 0) continue;
+    if (!isDigits(a[i - 1])) return order;
+    const weight = (words: string[]): number => (isDigits(words[i]) ? 0.5 : matterAtStart(words.slice(i)));
+    const isMarked = markerOf(a[i]) !== markerOf(b[i]) && (isDigits(a[i]) || isDigits(b[i]));
+    return (isMarked ? 0 : weight(a) - weight(b)) || order;
+  }
+  return a.length - b.length;
+}
+
+/** The words before the first number, less those like `Chapter`. Undefined if there is no number. */
+function stemOf(words: string[]): string | undefined {
+  const end = words.findIndex(isDigits);
+  return end < 0
+    ? undefined
+    : words
+        .slice(0, end)
+        .filter((word) => !markerOf(word))
+        .join(' ');
+}
+
+/** A number that comes before the date, as in `03 - 1 May 1945`, outranks it. */
+function timesOf(names: string[][]): number[] | undefined {
+  const dates = names.length > 1 ? datesIn(names) : undefined;
+  if (!dates || new Set(dates.map(({ before }) => before.filter(isDigits).join())).size > 1) return undefined;
+  const times = dates.map(({ time }) => time);
+  return new Set(times).size > 1 ? times : undefined;
 }
 
 function sharedLength([first = [], ...others]: string[][]): number {
   const differing = first.findIndex((word, i) => others.some((words) => words[i] !== word));
   return differing < 0 ? first.length : differing;
-}
-
-/** Negative before the chapters, positive after them. */
-function matterRank(name: string): number {
-  const index = MATTER.findIndex((pattern) => pattern.test(name));
-  if (index < 0) return 0;
-  return index < FRONT.length ? index - FRONT.length : index - FRONT.length + 1;
 }
 
 /** Applies `read` if most names then count something: `I` and `Two` are as often words as numbers. */
@@ -114,23 +138,4 @@ function whereFitting(names: string[][], ranks: number[], read: (words: string[]
   const seen = new Set(numerals.flatMap((words) => steps(words, 0)));
   const counts = numerals.some((words) => steps(words, 1).some((next) => seen.has(next)));
   return counts && 2 * numerals.length > ranks.filter((rank) => rank === 0).length ? changed : names;
-}
-
-function spelledNumbers(words: string[]): string[] {
-  const result: string[] = [];
-  for (const [i, word] of words.entries()) {
-    const [value, before] = [NUMBER_WORDS.get(word), NUMBER_WORDS.get(words[i - 1] ?? '') ?? 0];
-    if (value === undefined) result.push(word);
-    else if (value < 10 && before >= 20) result[result.length - 1] = String(before + value);
-    else result.push(String(value));
-  }
-  return result;
-}
-
-function romanNumbers(words: string[]): string[] {
-  return words.map((word) => {
-    if (!ROMAN.test(word)) return word;
-    const digits = [...word].map((letter) => ROMAN_DIGITS[letter]!);
-    return String(digits.reduce((sum, digit, i) => sum + (digit < (digits[i + 1] ?? 0) ? -digit : digit), 0));
-  });
 }

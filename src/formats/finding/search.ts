@@ -1,15 +1,19 @@
 /** Finds the books in a volume: first those with a manifest, then the audio that is left. */
 import { isUnder } from '../../paths.ts';
+import type { Problem } from '../../publication/publication.ts';
 import type { AudioReader } from '../audio-reader.ts';
 import { MANIFESTS, readListed } from '../books/manifests.ts';
+import { faultOf } from '../fault.ts';
 import { filesAmong } from '../files/links.ts';
-import { folderOf, nameOf, suffixOf } from '../files/paths.ts';
+import { folderOf, groupBy, nameOf, suffixOf } from '../files/paths.ts';
 import { audioFilter, PLAYLIST } from '../files/suffixes.ts';
-import { reasonOf, SKIP_REASONS, type Volume } from '../files/volume.ts';
+import { SKIP_FAULTS, type Volume } from '../files/volume.ts';
 import { type Candidate, faulty, newCandidate } from './candidate.ts';
-import { type Home, homesOf } from './discs.ts';
-import { booksOfFiles } from './folders.ts';
-import { applyPlaylists, type Dud, NONE_EXIST, unlisted } from './playlists.ts';
+import { homeOf } from './discs.ts';
+import { type Downloads, findDownloads, UNFINISHED_FAULT } from './downloads.ts';
+import { groupFiles } from './grouping.ts';
+import { applyPlaylists, NONE_EXIST, type UnusableList } from './playlists.ts';
+import { Survey } from './survey.ts';
 
 export interface SearchOptions {
   extensions: string[];
@@ -21,44 +25,93 @@ interface Manifests {
   /** The files of those books. */
   claimed: Set<string>;
   /** By folder, the book whose manifest or audio lies there. Other audio in such a folder is no book of its own. */
-  keepers: Map<string, Candidate>;
-  duds: Dud[];
+  owners: Map<string, Candidate>;
+  unusable: UnusableList[];
 }
 
 /** In no particular order. */
 export async function search(volume: Volume, reader: AudioReader, options: SearchOptions): Promise<Candidate[]> {
-  const skipped = volume.skipped.map(({ path }) => path);
-  const audio = [...volume.paths, ...skipped].filter(audioFilter(options.extensions));
-  const homeOf = homesOf([...audio.map(folderOf), ...skipped]);
-  const { listed, claimed, keepers, duds } = await readManifests(volume, options);
+  const isAudio = audioFilter(options.extensions);
+  const downloads = await findDownloads(volume, isAudio);
+  const leftovers = new Set(downloads.named.values());
+  const paths = [...volume.paths, ...volume.skipped.map(({ path }) => path), ...downloads.named.keys()];
+  const audio = new Set(paths.filter((path) => isAudio(path) && !leftovers.has(path)));
+  const { listed, claimed, owners, unusable } = await readManifests(volume, options);
 
-  const loose: string[] = [];
-  const packaged = reader.isPacked ? keepers.get('') : undefined;
-  for (const file of audio.filter((path) => !claimed.has(path))) {
-    const book = keepers.get(folderOf(file)) ?? keepers.get(homeOf(folderOf(file)).key) ?? packaged;
-    if (book) book.warnings.push(unlisted(file, book.path));
-    else loose.push(file);
+  const loose: string[][] = [];
+  const packaged = reader.isPacked ? owners.get('') : undefined;
+  for (const [folder, files] of groupBy(
+    [...audio].filter((path) => !claimed.has(path)),
+    folderOf,
+  )) {
+    const book = owners.get(folder) ?? (owners.size > 0 ? owners.get(homeOf(folder)) : undefined) ?? packaged;
+    if (!book) loose.push(files);
+    else
+      for (const file of files)
+        book.warnings.push(downloads.named.has(file) ? { href: file, ...UNFINISHED_FAULT } : unlisted(file, book.path));
   }
-  const books = [
-    ...listed,
-    ...(await applyPlaylists(volume, await booksOfFiles(loose, homeOf, reader), claimed, duds)),
-  ];
+  const grouped = await groupFiles(loose.flat(), new Survey((path) => reader.peek(path), reader.isPacked));
+  const found = grouped.books.map(({ folder, files, why, ...names }) =>
+    newCandidate('files', folder, { ...names, grouping: why, files: files.map(({ path }) => path) }),
+  );
+  const originals = new Map(grouped.copies.map(({ path, of }) => [path, of]));
+  const ofFiles = await applyPlaylists(volume, found, claimed, originals, unusable);
+  const copiesOf = groupBy(
+    grouped.copies.filter(({ path }) => !downloads.named.has(path)),
+    ({ of }) => of,
+  );
+  for (const book of ofFiles)
+    if (book.kind === 'files') book.copies = book.files.flatMap((file) => copiesOf.get(file) ?? []);
+
+  const books = withDownloads([...listed, ...ofFiles], downloads, audio);
   const nearest = nearestBooks(books);
-  for (const { href, message, folder, instead } of duds) {
+  for (const { href, kind, message, folder, instead } of unusable) {
     const book = nearest.get(folder);
-    if (book) book.warnings.push({ href, message: `is passed over: ${message.replace(/^(is|has|lists) /, 'it $1 ')}` });
+    if (book)
+      book.warnings.push({ href, kind, message: `is passed over: ${message.replace(/^(is|has|lists) /, 'it $1 ')}` });
     else if (instead) {
       books.push(instead);
       if (!PLAYLIST.test(href)) nearest.set(folder, instead);
     }
   }
-  noteSkipped(volume, books, homeOf, new Set(audio));
+  noteSkipped(volume, books, audio);
+  return books;
+}
+
+function unlisted(file: string, manifest: string): Problem {
+  return { href: file, message: `is not listed in ${nameOf(manifest)}, and so is not played; add it there` };
+}
+
+/** An unfinished download is a gap in its book. Where nothing of the book has arrived, it is a problem. */
+function withDownloads(found: Candidate[], { named, unnamed }: Downloads, audio: Set<string>): Candidate[] {
+  const books = found.map((book) => {
+    const unfinished = book.kind === 'files' ? book.files.filter((file) => named.has(file)) : [];
+    if (unfinished.length === 0) return book;
+    if (unfinished.length < book.files.length) return { ...book, unfinished };
+    return { ...faulty(unfinished[0]!, UNFINISHED_FAULT), name: book.name, position: book.position };
+  });
+  for (const archive of named.keys()) if (!audio.has(archive)) books.push(faulty(archive, UNFINISHED_FAULT));
+  const foldersOf = (book: Candidate): string[] => [
+    ...new Set((book.files.length > 0 ? book.files : [book.path]).map(folderOf)),
+  ];
+  const inFolder = groupBy(
+    books.flatMap((book) => foldersOf(book).map((folder) => ({ folder, book }))),
+    ({ folder }) => folder,
+  );
+  for (const [folder, paths] of groupBy(unnamed, folderOf)) {
+    const [first, ...others] = inFolder.get(folder)?.map(({ book }) => book) ?? [];
+    if (!first) books.push(faulty(paths[0]!, UNFINISHED_FAULT));
+    else if (first.kind === 'files' && first.files.length > 1 && others.length === 0)
+      first.unfinished = [...(first.unfinished ?? []), ...paths];
+    // Beside books that are whole, nothing says that it is a part of one.
+    else for (const href of paths) first.warnings.push({ href, ...UNFINISHED_FAULT });
+  }
   return books;
 }
 
 async function readManifests(volume: Volume, { allowRemote }: SearchOptions): Promise<Manifests> {
-  const [listed, duds]: [Candidate[], Dud[]] = [[], []];
-  const [claimed, keepers] = [new Set<string>(), new Map<string, Candidate>()];
+  const [listed, unusable]: [Candidate[], UnusableList[]] = [[], []];
+  const [claimed, owners] = [new Set<string>(), new Map<string, Candidate>()];
   const marked = MANIFESTS.flatMap(({ marks }) => volume.paths.filter((path) => marks.test(path)));
   // What a person has typed or prepared outranks what came with the book.
   const own = marked.filter((path) => /^audiobook\./i.test(nameOf(path)));
@@ -73,26 +126,24 @@ async function readManifests(volume: Volume, { allowRemote }: SearchOptions): Pr
       const book = newCandidate('listed', path, { position: draft.base, files });
       const isTaken = (file: string): boolean => claimed.has(file);
       // A second description of a book that is already found.
-      if (
-        keepers.has(draft.base) ? files.length === 0 || files.some(isTaken) : files.length > 0 && files.every(isTaken)
-      )
+      if (owners.has(draft.base) ? files.length === 0 || files.some(isTaken) : files.length > 0 && files.every(isTaken))
         continue;
       if (files.length > 0 || draft.protection || (allowRemote && links.some(({ kind }) => kind === 'remote'))) {
         listed.push(book);
         const folders = links
           .map(({ target }) => folderOf(target))
           .filter((folder) => folder !== draft.base && isUnder(folder, draft.base));
-        for (const folder of [draft.base, ...folders]) keepers.set(folder, book);
+        for (const folder of [draft.base, ...folders]) owners.set(folder, book);
         for (const file of [...files, ...(draft.owns ?? [])]) claimed.add(file);
-      } else duds.push({ href: path, message: NONE_EXIST, folder: draft.base, instead: book });
+      } else unusable.push({ href: path, ...NONE_EXIST, folder: draft.base, instead: book });
     } catch (error) {
-      const message = reasonOf(error);
+      const fault = faultOf(error);
       // Any web page may be called index.html.
-      const instead = /^index\./i.test(nameOf(path)) ? undefined : faulty(path, message);
-      duds.push({ href: path, message, folder: folderOf(path), instead });
+      const instead = /^index\./i.test(nameOf(path)) ? undefined : faulty(path, fault);
+      unusable.push({ href: path, ...fault, folder: folderOf(path), instead });
     }
   }
-  return { listed, claimed, keepers, duds };
+  return { listed, claimed, owners, unusable };
 }
 
 /** For each folder, the book in it, else the first one below it. */
@@ -109,15 +160,16 @@ function nearestBooks(books: Candidate[]): Map<string, Candidate> {
 }
 
 /** A disc that can't be read leaves a hole in its book. Any other folder may be a book that is missed. */
-function noteSkipped(volume: Volume, books: Candidate[], homeOf: (folder: string) => Home, audio: Set<string>): void {
+function noteSkipped(volume: Volume, books: Candidate[], audio: Set<string>): void {
+  if (volume.skipped.length === 0) return;
   const nearest = nearestBooks(books);
   const byHome = new Map(
-    books.filter(({ kind }) => kind === 'files').map((book) => [homeOf(folderOf(book.files[0]!)).key, book]),
+    books.filter(({ kind }) => kind === 'files').map((book) => [homeOf(folderOf(book.files[0]!)), book]),
   );
   for (const { path, reason } of volume.skipped) {
     if (audio.has(path) || (reason !== 'no_permission' && suffixOf(path) !== '')) continue;
-    const fault = { href: path, message: SKIP_REASONS[reason] };
-    const holed = byHome.get(homeOf(path).key);
+    const fault = { href: path, ...SKIP_FAULTS[reason] };
+    const holed = byHome.get(homeOf(path));
     if (holed) holed.problems.push(fault);
     else (nearest.get(folderOf(path)) ?? books[0])?.warnings.push(fault);
   }
