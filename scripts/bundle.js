@@ -64,13 +64,12 @@ await build({
 });
 for (const file of Object.values(bin)) chmodSync(resolve(root, file), 0o755);
 
-// The helper's page runs in a phone's browser.
+// The helper's page runs in a phone's browser. It isn't minified, since the list of licences is made from its comments.
 await build({
   absWorkingDir: root,
   entryPoints: ['main.tsx', 'style.css', 'index.html', 'icon.svg'].map((name) => `src/web/page/${name}`),
   outdir: 'dist/page',
   bundle: true,
-  minify: true,
   target: ['chrome100', 'firefox105', 'safari16'],
   loader: { '.html': 'copy', '.svg': 'copy' },
   logLevel: 'warning',
