@@ -9,6 +9,7 @@
         "src/gst/native/block_meter.cc",
         "src/gst/native/decoder.cc",
         "src/gst/native/decoder_binding.cc",
+        "src/gst/native/decoder_pass.cc",
         "src/gst/native/engine.cc",
         "src/gst/native/engine_binding.cc",
         "src/gst/native/engine_speaker.cc",

@@ -49,41 +49,4 @@ export interface RemoteSource {
   url: string;
 }
 
-/** What the installed GStreamer can do. */
-export interface Codecs {
-  has(element: string): boolean;
-  /** Decodes the beginning with whatever decodebin finds. `path` is absolute. Never rejects. */
-  probe(source: FileWindow | RemoteSource): Promise<Probe>;
-}
-
-export type Probe =
-  | { playable: true; duration: number | null }
-  /** `missing` has the caps for which no demuxer or decoder is installed. */
-  | { playable: false; missing: string[]; message: string };
-
-/** How the engine gets a resource's sound from some time onward. Descriptions and caps never hold a stick's text. */
-export type Feed = {
-  /** Seconds to play before the encoder's padding begins. Null: until the data ends. */
-  length: number | null;
-} & (
-  | {
-      kind: 'ranges';
-      /** Of the bytes fed, such as `audio/mpeg,mpegversion=1`. */
-      caps: string;
-      /** GStreamer elements from those bytes to raw audio, such as `mpegaudioparse ! mpg123audiodec`. Empty: decodebin. */
-      decoder: string;
-      /** Seconds of decoded sound to drop first, counted in samples: the run-in and the encoder's delay. */
-      skip: number;
-      /** True: each range is one packet and one buffer. False: the engine cuts ranges as it likes. */
-      packets: boolean;
-      /** Pieces of [offset, length, offset, length, ...] within the source, asked for as the decoder needs them. */
-      ranges: AsyncIterator<Float64Array> | Iterator<Float64Array>;
-    }
-  | {
-      /** GStreamer gets the whole source, and an accurate seek. */
-      kind: 'seek';
-      /** From a file to raw audio, such as `oggdemux ! opusdec`. Left out: what decodebin finds. */
-      decoder?: string;
-      from: number;
-    }
-);
+export type { Codecs, Feed, Probe } from './audio/feed-types.ts';

@@ -1,10 +1,10 @@
 /** The GStreamer part of the native module. Nothing here blocks on a file or a device. */
 import { nativeModule } from '../system/native-module.ts';
-import type { DecoderSpec, NativeDecoder } from './native-decoder.ts';
+import type { DecoderClass } from './native-decoder.ts';
 import type { EngineEvent, NativeEngine } from './native-engine.ts';
 
 export interface Addon {
-  Decoder: new (spec: DecoderSpec, hungry: () => void) => NativeDecoder;
+  Decoder: DecoderClass;
   Engine: new (onEvent: (event: EngineEvent) => void) => NativeEngine;
   /** Reads the plugin registry in the background. Until it resolves, `hasElement` blocks. */
   init(): Promise<void>;

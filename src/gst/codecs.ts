@@ -1,5 +1,5 @@
 import { messageOf } from '../errors.ts';
-import type { Codecs, Probe } from '../formats/audio.ts';
+import type { Codecs, Probe } from '../formats/audio/feed-types.ts';
 import { addon } from './addon.ts';
 import { openDecoder } from './decode.ts';
 
@@ -8,17 +8,19 @@ const PROBE_PATIENCE_SECONDS = 30;
 export const codecs: Codecs = {
   has: (element) => addon().hasElement(element),
 
-  async probe(source): Promise<Probe> {
-    const decoder = openDecoder(source, { kind: 'seek', from: 0, length: 0.01 });
-    const giveUp = setTimeout(
-      () => decoder.fail(`no sound came of it in ${PROBE_PATIENCE_SECONDS} s`),
-      PROBE_PATIENCE_SECONDS * 1000,
-    );
+  async probe(source, feed = { kind: 'seek', from: 0, length: null }): Promise<Probe> {
+    const decoder = openDecoder(source, { ...feed, length: 0.01 });
+    let stalled = false;
+    const giveUp = setTimeout(() => {
+      stalled = true;
+      decoder.fail(`no sound came of it in ${PROBE_PATIENCE_SECONDS} s`);
+    }, PROBE_PATIENCE_SECONDS * 1000);
     try {
-      if (!(await decoder.read())) throw new Error('it holds no sound');
+      if (!(await decoder.read())) throw new Error('no installed decoder gets sound from it');
       return { playable: true, duration: decoder.findings().duration };
     } catch (error) {
-      return { playable: false, missing: decoder.findings().missing, message: messageOf(error) };
+      const { missing, unreadable } = decoder.findings();
+      return { playable: false, missing, message: messageOf(error), unreadable: unreadable || stalled };
     } finally {
       clearTimeout(giveUp);
       decoder.close();

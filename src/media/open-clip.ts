@@ -1,9 +1,10 @@
-import type { Audio, Feed, FileWindow } from '../formats/audio.ts';
-import { planFeed } from '../formats/audio/feed.ts';
+import type { Audio, FileWindow } from '../formats/audio.ts';
+import { demuxedFeed } from '../formats/audio/feed.ts';
 import type { Mp3Index } from '../formats/audio/mp3-index.ts';
 import { type OpenBytes, openBytes } from '../formats/bytes.ts';
 import type { Unpacker } from '../formats/unpack.ts';
 import { addon } from '../gst/addon.ts';
+import { ClipDecoder } from '../gst/clip-decoder.ts';
 import { codecs } from '../gst/codecs.ts';
 import { openDecoder } from '../gst/decode.ts';
 import { type GstDecoding, STALL_SECONDS, stallError } from '../gst/run.ts';
@@ -35,20 +36,18 @@ export async function openClip(
 ): Promise<GstDecoding> {
   const { source, encoding } = audio!;
   const seconds = Math.max(0, (to ?? duration!) - from);
-  const cut = (feed: Feed): Feed =>
-    to === null ? feed : { ...feed, length: Math.min(seconds, feed.length ?? Infinity) };
   if (source.kind === 'remote') {
-    const decoder = openDecoder(source, cut({ kind: 'seek', from, length: null }));
+    const feed = demuxedFeed({ kind: 'other' }, from, undefined, 0);
+    const decoder = openDecoder(source, { ...feed, length: to === null ? null : seconds });
     return { decoder, seconds, close: () => decoder.close() };
   }
   const [window] = await Promise.all([unpacker.window(root, source, signal), addon().init()]);
   const bytes = await openWatched(window);
   const release = (): void => void bytes.close().catch(() => undefined);
   try {
-    const feed = await planFeed({ encoding, duration: duration!, estimated }, bytes, from, index, codecs);
-    signal.throwIfAborted();
-    const decoder = openDecoder(window, cut(feed));
-    return { decoder, seconds, close: () => (decoder.close(), release()) };
+    const file = { sound: { encoding, duration: duration!, estimated }, window, bytes, index, codecs };
+    const recovery = await ClipDecoder.open(file, { from, to }, signal);
+    return { decoder: recovery.native, recovery, seconds, close: () => (recovery.close(), release()) };
   } catch (error) {
     release();
     throw error;

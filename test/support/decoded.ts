@@ -1,10 +1,9 @@
 // A file's sound as the engine's decoders give it, with no device.
-import { planFeed } from '../../src/formats/audio/feed.ts';
 import { indexMp3, type Mp3Index } from '../../src/formats/audio/mp3-index.ts';
 import { type AudioReading, readAudio } from '../../src/formats/audio/read-audio.ts';
 import { withBytes } from '../../src/formats/bytes.ts';
+import { ClipDecoder } from '../../src/gst/clip-decoder.ts';
 import { codecs } from '../../src/gst/codecs.ts';
-import { decode } from '../../src/gst/decode.ts';
 import { windowOf } from './audio-files.ts';
 import { hear } from './timecode.ts';
 
@@ -20,6 +19,7 @@ export function completeIndex(path: string, { encoding }: AudioReading): Promise
 
 export interface Listening {
   from?: number;
+  to?: number;
   /** Stop after about this long. */
   seconds?: number;
   reading?: AudioReading;
@@ -28,30 +28,44 @@ export interface Listening {
   without?: string;
 }
 
-/** The left channel; its length in seconds; and the bytes that planning and supplying the feed read. */
-export async function decoded(path: string, { from = 0, seconds = Infinity, reading, index, without }: Listening = {}) {
-  const audio = reading ?? (await read(path));
-  return withBytes(windowOf(path), async (bytes) => {
+/**
+ * The left channel, with silence where the decoder jumped, so that each sample lies at the position that the player
+ * gives it. Also its length in seconds; the bytes that planning and supplying the feed read; the times at which it
+ * would tell of damage; and whether it ended as `incomplete`. Any other failure is thrown.
+ */
+export async function decoded(path: string, options: Listening = {}) {
+  const { from = 0, to = null, seconds = Infinity, index = null, without } = options;
+  const sound = options.reading ?? (await read(path));
+  const window = windowOf(path);
+  return withBytes(window, async (file) => {
     let [rate, length, bytesRead] = [0, 0, 0];
-    const counted = {
-      size: bytes.size,
-      read: (offset: number, count: number) => ((bytesRead += count), bytes.read(offset, count)),
+    const bytes = {
+      size: file.size,
+      read: (offset: number, count: number) => ((bytesRead += count), file.read(offset, count)),
     };
-    const feed = await planFeed(audio, counted, from, index ?? null, {
-      has: (name) => name !== without && codecs.has(name),
-    });
+    const installed = { has: (name: string) => name !== without && codecs.has(name) };
+    const decoder = await ClipDecoder.open({ sound, window, bytes, index, codecs: installed }, { from, to });
+    const { damage } = decoder;
     const left: number[] = [];
-    for await (const chunk of decode(windowOf(path), feed)) {
-      rate = chunk.rate;
-      length += chunk.samples.length / 2 / rate;
-      for (let at = 0; at < chunk.samples.length; at += 2) left.push(chunk.samples[at]);
-      if (length >= seconds) break;
+    try {
+      for (let chunk; length < seconds && (chunk = await decoder.native.read());) {
+        rate = chunk.rate;
+        for (let jumped = Math.round((chunk.at - length) * rate); jumped > 0; jumped--) left.push(0);
+        length = chunk.at + chunk.samples.length / 2 / rate;
+        for (let at = 0; at < chunk.samples.length; at += 2) left.push(chunk.samples[at]);
+      }
+    } catch (error) {
+      if (!damage.failure) throw error;
+    } finally {
+      decoder.close();
     }
     return {
       pcm: Int16Array.from(left, (sample) => Math.max(-1, Math.min(1, sample)) * 32767),
       rate,
       length,
       bytesRead,
+      damaged: damage.untold.map((heard) => from + damage.clipTime(heard)),
+      incomplete: damage.failure !== null,
     };
   });
 }

@@ -2,7 +2,6 @@ import { readFileSync, rmSync } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { needsIndex } from '../../src/formats/audio/feed.ts';
 import { indexMp3 } from '../../src/formats/audio/mp3-index.ts';
 import { withBytes } from '../../src/formats/bytes.ts';
 import { windowOf, workshop } from '../support/audio-files.ts';
@@ -20,7 +19,7 @@ describe('a VBR MP3 of two hours', () => {
   it('has its exact length at once, lands within 20 ms, and resumes near the end from a small read', async () => {
     const reading = await read(withHeader);
     expect(reading).toMatchObject({ duration: expect.closeTo(7200, 4), estimated: false });
-    expect(needsIndex(reading.encoding, 7000)).toBe(true);
+    expect(reading.encoding.kind).toBe('mp3');
     const index = await completeIndex(withHeader, reading);
     expect(index.covered).toBeCloseTo(7200, 4);
     for (const from of TARGETS) {

@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { isLytteError } from '../../src/errors.ts';
 import { bytesOf } from '../../src/formats/audio/buffered.ts';
-import { needsIndex, planFeed } from '../../src/formats/audio/feed.ts';
+import { planFeed } from '../../src/formats/audio/feed.ts';
 import { indexMp3 } from '../../src/formats/audio/mp3-index.ts';
 import { parseAudio } from '../../src/formats/audio/read-audio.ts';
 import { bytes, id3, workshop } from '../support/audio-files.ts';
@@ -96,7 +96,7 @@ async function readAndFeed(data: Buffer): Promise<void> {
   const { duration, encoding } = reading;
   if (duration === null) return;
   expect(duration).toBeGreaterThan(0);
-  if (needsIndex(encoding, Infinity))
+  if (encoding.kind === 'mp3')
     for await (const { covered } of indexMp3(file, encoding)) expect(covered).toBeGreaterThanOrEqual(0);
   const feed = await planFeed({ ...reading, duration }, file, duration / 2, null, { has: () => true });
   if (feed.kind !== 'ranges') return;

@@ -79,7 +79,11 @@ export function protectedBy(scheme: string): LytteError {
   return unplayable(`protected by ${scheme}; only a copy without DRM can be played`, 'protected');
 }
 
-export const CUT_OFF_WARNING = 'the file is cut off, and plays as far as it goes';
+/** For a file whose end is missing or is nothing but zeros. Its duration is then that of the sound that it has. */
+export function noteCutShort(notes: Notes): void {
+  if (!notes.cutShort) notes.warnings.push('the file is cut off, and plays as far as it goes');
+  notes.cutShort = true;
+}
 
 /** Parsers read without checking bounds. Buffer's RangeError, or one of their own, then means a damaged file. */
 export function isDamage(error: unknown): error is RangeError {

@@ -5,11 +5,11 @@ export type Encoding =
   | Mp3Encoding
   | Mp4Encoding
   | PcmEncoding
-  | AdpcmEncoding
+  | BlocksEncoding
   | FlacEncoding
   | OggEncoding
   | LinearEncoding
-  | { kind: 'other' };
+  | OtherEncoding;
 
 /** A bare run of MPEG audio frames, which takes an index to seek in. */
 export interface Mp3Encoding {
@@ -18,7 +18,7 @@ export interface Mp3Encoding {
   layer: number;
   /** The first frame of sound, after tags and any Xing frame. */
   start: number;
-  /** Where the trailing tags begin. */
+  /** Where the trailing tags begin, or the zeros in a file that was only partly copied. */
   end: number;
   /** Seconds that a decoder gives before the recording begins. */
   delay: number;
@@ -26,6 +26,8 @@ export interface Mp3Encoding {
   padding: number;
   /** As the file declares, or 0. */
   frames: number;
+  /** `true`: a Xing header's counts fit the file. `outgrown`: bytes have been added since it was written. */
+  header: 'true' | 'outgrown' | 'none';
 }
 
 export interface Mp4Encoding {
@@ -77,11 +79,10 @@ export interface PcmEncoding {
   end: number;
 }
 
-/** Blocks that each decode alone, as dictation machines and early DAISY books have in WAV files. */
-export interface AdpcmEncoding {
-  kind: 'adpcm';
-  /** GStreamer's name for it. */
-  layout: 'microsoft' | 'dvi';
+/** Blocks of one size, as dictation machines, telephones and early DAISY books have in WAV and AIFF files. */
+export interface BlocksEncoding {
+  kind: 'blocks';
+  coding: 'ms_adpcm' | 'ima_adpcm' | 'ima4' | 'gsm' | 'alaw' | 'mulaw';
   rate: number;
   channels: number;
   blockBytes: number;
@@ -101,10 +102,27 @@ export interface FlacEncoding {
   end: number;
 }
 
-/** A single stream, neither chained nor beside a picture. */
 export interface OggEncoding {
   kind: 'ogg';
-  codec: 'vorbis' | 'opus';
+  /** Given where every link holds this and nothing else. Otherwise decodebin finds the decoder. */
+  codec?: 'vorbis' | 'opus';
+  /** Each is a whole Ogg file of its own, whose sound begins `at` so many seconds. */
+  links: { at: number; part: ByteRange }[];
+}
+
+/** GStreamer takes the file apart and seeks in it. */
+export interface OtherEncoding {
+  kind: 'other';
+  /** The bytes to give it, where they are not the whole file. */
+  part?: ByteRange;
+  /** By how many seconds the sound may fall short of the duration. Left out where the duration is a guess. */
+  slack?: number;
+  /** By how many seconds its time stamps may stray. Left out where we don't know that they count from 0. */
+  stampTolerance?: number;
+  /** By how many seconds GStreamer's stamps are early, after the first. */
+  stampShift?: number;
+  /** For ALAC in Matroska. */
+  alac?: Pick<Mp4Encoding, 'config' | 'rate' | 'channels'>;
 }
 
 /** What decodebin can play but not seek in. It is decoded from the last entrance before the time wanted. */

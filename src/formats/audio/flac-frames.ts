@@ -28,8 +28,12 @@ export async function lastFlacFrame(bytes: Bytes, encoding: FlacEncoding): Promi
   return undefined;
 }
 
-/** A frame that starts at or shortly before a sample, with `first` counted from the file's first frame. */
-export async function flacFrameBefore(bytes: Bytes, encoding: FlacEncoding, sample: number): Promise<FlacFrame> {
+/** A frame that starts at or shortly before a sample, which counts from `origin`: the first of the file's first frame. */
+export async function flacFrameBefore(
+  bytes: Bytes,
+  encoding: FlacEncoding,
+  sample: number,
+): Promise<FlacFrame & { origin: number }> {
   const origin = (await firstFlacFrame(bytes, encoding))?.first ?? 0;
   let best = { offset: encoding.start, first: origin, samples: 0 };
   for (let high = encoding.end; sample > 0 && high - best.offset > SEARCHES[0]!;) {
@@ -39,7 +43,7 @@ export async function flacFrameBefore(bytes: Bytes, encoding: FlacEncoding, samp
     if (found && found.first > best.first && found.first <= origin + sample) best = found;
     else high = middle;
   }
-  return { ...best, first: best.first - origin };
+  return { ...best, origin };
 }
 
 /** Sound can look like a header by chance, so only those count that continue another or are continued. */

@@ -1,19 +1,14 @@
-/** Matroska and WebM files. GStreamer plays them; this reads their length, tags and chapters. */
+/** Matroska and WebM files. GStreamer plays them; this reads their length, and has their tags and chapters read. */
 import type { Bytes } from '../bytes.ts';
-import {
-  type Chapter,
-  CUT_OFF_WARNING,
-  cutOff,
-  MAX_DEPTH,
-  MAX_ITEMS,
-  type Notes,
-  protectedBy,
-  type Stream,
-  unplayable,
-} from './container.ts';
-import { Element, numberOf } from './ebml.ts';
+import { cutOff, noteCutShort, type Notes, protectedBy, type Stream, unplayable } from './container.ts';
+import { Element } from './ebml.ts';
+import type { OtherEncoding } from './encoding.ts';
 import { payloadOf } from './fingerprint.ts';
-import { addChapter, clockSeconds, optional, setTag, tagNames } from './notes.ts';
+import { CLUSTER, firstBlockTime, lastBlockTime, lastCluster } from './matroska-clusters.ts';
+import { readMatroskaNotes } from './matroska-notes.ts';
+import { alac } from './mp4-codec.ts';
+import { optional, setTag } from './notes.ts';
+import { startOfZeros } from './zeros.ts';
 
 const SEGMENT = 0x18538067;
 const SEEK = { head: 0x114d9b74, entry: 0x4dbb, position: 0x53ac };
@@ -23,40 +18,26 @@ const TRACK = {
   entry: 0xae,
   uid: 0x73c5,
   type: 0x83,
+  codec: 0x86,
+  config: 0x63a2,
+  language: 0x22b59c,
+  languageTag: 0x22b59d,
   delay: 0x56aa,
   codings: 0x6d80,
   coding: 0x6240,
   encryption: 0x5035,
 };
-const CLUSTER = { id: 0x1f43b675, time: 0xe7, group: 0xa0, block: 0xa1, simpleBlock: 0xa3 };
-const TAG = {
-  list: 0x1254c367,
-  entry: 0x7373,
-  targets: 0x63c0,
-  level: 0x68ca,
-  track: 0x63c5,
-  chapter: 0x63c4,
-  simple: 0x67c8,
-  name: 0x45a3,
-  value: 0x4487,
-};
-const EDITION = { list: 0x1043a770, entry: 0x45b9, preferred: 0x45db };
-const CHAPTER = { entry: 0xb6, start: 0x91, hidden: 0x98, enabled: 0x4598, display: 0x80, title: 0x85 };
 const AUDIO_TRACK = 2;
-const ALBUM_LEVEL = 50;
+/** All in seconds. Stamps are rounded to the millisecond, and stray a little where parts were joined. */
+const STAMP_TOLERANCE = 0.06;
+/** A block may hold this much sound, so the last one may begin this long before the end. */
+const LONGEST_BLOCK = 1;
+/** A first block that is no later than this only allows for the encoder's delay. */
+const LATEST_START = 0.1;
+/** Fewer zeros than this at the end hide no sound. */
+const FEWEST_ZEROS = 256;
 /** Elements of a segment other than clusters. Real files have a dozen at most. */
 const MAX_PARTS = 64;
-
-const tagOf = tagNames({
-  title: 'TITLE',
-  album: 'ALBUM',
-  artist: 'ARTIST',
-  track: 'PART_NUMBER TRACK',
-  disc: 'DISC DISCNUMBER',
-});
-
-/** How far back to look for the last cluster. */
-const SEARCHES = [128 << 10, 2 << 20, 16 << 20];
 
 export async function readMatroska(bytes: Bytes, from: number, notes: Notes): Promise<Stream> {
   const header = await Element.at(bytes, from);
@@ -68,18 +49,11 @@ export async function readMatroska(bytes: Bytes, from: number, notes: Notes): Pr
   if (!info || !tracks || !first) throw cutOff();
   const sound = await soundTrack(tracks);
 
-  let trackSeconds = NaN;
+  const trackSeconds = await readMatroskaNotes(parts, await sound.number(TRACK.uid), notes);
   await optional(notes, 'tags', async () => {
-    for (const tags of parts.filter(({ id }) => id === TAG.list)) {
-      trackSeconds = (await readTags(tags, await sound.number(TRACK.uid), notes)) || trackSeconds;
-    }
     setTag(notes.tags, 'title', await info.text(INFO.title));
-  });
-  await optional(notes, 'chapters', async () => {
-    const editions = (await part(EDITION.list)?.all(EDITION.entry)) ?? [];
-    let chosen = editions[0];
-    for (const edition of editions.toReversed()) if (await edition.number(EDITION.preferred)) chosen = edition;
-    if (chosen) await addAtoms(notes.chapters, chosen, 0);
+    const language = (await sound.text(TRACK.languageTag)) || (await sound.text(TRACK.language));
+    if (language !== 'und') setTag(notes.tags, 'language', language);
   });
 
   const limit = parts.reduce(
@@ -93,12 +67,35 @@ export async function readMatroska(bytes: Bytes, from: number, notes: Notes): Pr
   let seconds = declared ? (declared.length === 4 ? declared.readFloatBE() : declared.readDoubleBE()) * tick : 0;
   // In a film the sound may end first. A tag that says it lasts longer is left over from before a cut.
   if (trackSeconds < seconds) seconds = trackSeconds;
-  const cut = last && last.end > bytes.size && last.end < Infinity && segment.end > bytes.size;
-  if (cut) notes.warnings.push(CUT_OFF_WARNING);
+
+  const zeros = await startOfZeros(bytes, first.offset, limit);
+  const soundEnd = limit - zeros > FEWEST_ZEROS ? zeros : limit;
+  const lastKept = soundEnd < limit ? await lastCluster(bytes, first.offset, soundEnd) : last;
+  const began = (await firstBlockTime(bytes, first)) * tick;
+  const isLate = began > LATEST_START;
+  const isShort = soundEnd < limit || (segment.end > bytes.size && segment.end < Infinity);
   // A live recording declares no length.
-  if (last && (cut || !seconds)) seconds = (await lastBlockTime(bytes, last)) * tick;
-  const duration = seconds > 0 ? seconds - ((await sound.number(TRACK.delay)) ?? 0) / 1e9 : null;
-  return { encoding: { kind: 'other' }, payload, duration };
+  const reached =
+    lastKept && (isShort || isLate || !seconds) ? (await lastBlockTime(bytes, lastKept, soundEnd)) * tick : 0;
+  // Of a piece that was cut from a longer recording, some writers declare the length and others the time of its end.
+  if (isLate && seconds && seconds < reached - LATEST_START) seconds += began;
+  const endsInCluster = lastKept && lastKept.end > bytes.size && lastKept.end < Infinity && segment.end > bytes.size;
+  const cut = endsInCluster || (isShort && (seconds ? reached < seconds - LONGEST_BLOCK : soundEnd < limit));
+  if (cut) noteCutShort(notes);
+  if (lastKept && (cut || !seconds)) seconds = reached;
+
+  const encoding: OtherEncoding = { kind: 'other', stampTolerance: STAMP_TOLERANCE };
+  // In a film, only a tag tells where the sound ends.
+  if (seconds > 0 && (trackSeconds > 0 || (await tracks.all(TRACK.entry)).length === 1))
+    encoding.slack = LONGEST_BLOCK / 2;
+  if (soundEnd < limit && cut) encoding.part = [0, soundEnd];
+  if ((await sound.text(TRACK.codec)) === 'A_ALAC') {
+    // Matroska leaves out the version and flags that the MP4 box has.
+    const codec = alac(Buffer.concat([Buffer.alloc(4), (await sound.data(TRACK.config)) ?? Buffer.alloc(0)]));
+    if (codec) encoding.alac = { config: codec.config, rate: codec.rate, channels: codec.channels };
+  }
+  const delay = ((await sound.number(TRACK.delay)) ?? 0) / 1e9;
+  return { encoding, payload, duration: seconds > 0 ? seconds - (isLate ? began : 0) - delay : null };
 }
 
 /** What comes before the sound, its first cluster, and what the seek heads point to behind it. */
@@ -130,58 +127,5 @@ async function soundTrack(tracks: Element): Promise<Element> {
     if (await coding?.first(TRACK.encryption)) throw protectedBy('DRM (Matroska encryption)');
     return track;
   }
-  throw unplayable('the file has no sound track');
-}
-
-/** Found from the back, since walking there would read a little of every cluster. */
-async function lastCluster(bytes: Bytes, start: number, end: number): Promise<Element | undefined> {
-  const mark = Buffer.from(CLUSTER.id.toString(16), 'hex');
-  for (const length of SEARCHES) {
-    const from = Math.max(start, end - length);
-    const at = (await bytes.read(from, end - from)).lastIndexOf(mark);
-    if (at >= 0) return Element.at(bytes, from + at);
-  }
-  return undefined;
-}
-
-/** In ticks, where the last whole block of a cluster starts: some 20 ms before the sound ends. */
-async function lastBlockTime(bytes: Bytes, cluster: Element): Promise<number> {
-  let [time, offset] = [0, 0];
-  for (let at = cluster.start, count = 0; at < cluster.end && count < MAX_ITEMS; count++) {
-    const child = await Element.at(bytes, at);
-    if (!child || child.end > bytes.size) break;
-    const head = await bytes.read(child.start, Math.min(8, child.end - child.start));
-    if (child.id === CLUSTER.time) time = numberOf([...head]);
-    // After a track number of one byte.
-    if (child.id === CLUSTER.block || child.id === CLUSTER.simpleBlock) offset = head.readInt16BE(1);
-    at = child.id === CLUSTER.group ? child.start : child.end;
-  }
-  return time + offset;
-}
-
-/** Returns the length of the track `uid` in seconds, where a tag has it. */
-async function readTags(list: Element, uid: number | undefined, { tags }: Notes): Promise<number> {
-  let seconds = NaN;
-  for (const tag of await list.all(TAG.entry)) {
-    const targets = await tag.first(TAG.targets);
-    const [track, level] = [await targets?.number(TAG.track), await targets?.number(TAG.level)];
-    if ((track && track !== uid) || (await targets?.number(TAG.chapter))) continue;
-    for (const simple of await tag.all(TAG.simple)) {
-      const [name, value] = [await simple.text(TAG.name), await simple.text(TAG.value)];
-      if (name === 'DURATION' && track) seconds = clockSeconds(value.split('\0')[0]!);
-      setTag(tags, name === 'TITLE' && level === ALBUM_LEVEL ? 'album' : tagOf(name), value);
-    }
-  }
-  return seconds;
-}
-
-/** A hidden chapter's children still show, as Matroska has it. A disabled one's don't. */
-async function addAtoms(chapters: Chapter[], parent: Element, depth: number, level = 0): Promise<void> {
-  for (const atom of level > MAX_DEPTH ? [] : await parent.all(CHAPTER.entry)) {
-    if ((await atom.number(CHAPTER.enabled)) === 0) continue;
-    const shown = !(await atom.number(CHAPTER.hidden));
-    const title = (await (await atom.first(CHAPTER.display))?.text(CHAPTER.title)) ?? '';
-    if (shown) addChapter(chapters, title, ((await atom.number(CHAPTER.start)) ?? 0) / 1e9, depth);
-    await addAtoms(chapters, atom, shown ? depth + 1 : depth, level + 1);
-  }
+  throw unplayable('the file has no sound track', 'unsupported');
 }

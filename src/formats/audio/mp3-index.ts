@@ -1,6 +1,7 @@
 import type { Bytes } from '../bytes.ts';
 import type { Encoding } from './encoding.ts';
-import { ticksOf, TICKS_A_SECOND, walkFrames } from './mp3-frames.ts';
+import { ticksOf, TICKS_A_SECOND } from './mp3-frames.ts';
+import { type Point, walkSpans } from './mp3-gaps.ts';
 
 export interface Mp3Index {
   /** Pairs of a frame's time in ticks and its offset from the first frame. A later index only adds to them. */
@@ -35,15 +36,15 @@ export async function* indexMp3(
     return { points: Float64Array.from(points), covered, complete, frames: counted };
   };
 
-  for await (const frames of walkFrames(bytes, encoding, encoding.start + yieldedAt, BLOCK_BYTES)) {
-    for (const frame of frames) {
-      const offset = frame.offset - encoding.start;
-      if (offset - points.at(-1)! >= POINT_SPACING) {
+  for await (const spans of walkSpans(bytes, encoding, { ticks, offset: yieldedAt }, BLOCK_BYTES)) {
+    for (const span of spans) {
+      const offset = span.offset - encoding.start;
+      if (!span.lost && offset - points.at(-1)! >= POINT_SPACING) {
         points.push(ticks, offset);
         counted = count;
       }
-      ticks += ticksOf(frame);
-      count++;
+      ticks += ticksOf(span);
+      count += span.lost ?? 1;
     }
     if (points.at(-1)! - yieldedAt >= YIELD_SPACING) {
       yieldedAt = points.at(-1)!;
@@ -54,7 +55,8 @@ export async function* indexMp3(
 }
 
 /** The last point at or before `ticks`. */
-export function pointBefore(index: Mp3Index | null, ticks: number): { ticks: number; offset: number } {
-  const at = index?.points.findLastIndex((value, i) => i % 2 === 0 && value <= ticks) ?? -1;
-  return index && at >= 0 ? { ticks: index.points[at]!, offset: index.points[at + 1]! } : { ticks: 0, offset: 0 };
+export function pointBefore(points: ArrayLike<number>, ticks: number): Point {
+  let at = points.length - 2;
+  while (at >= 0 && points[at]! > ticks) at -= 2;
+  return at >= 0 ? { ticks: points[at]!, offset: points[at + 1]! } : { ticks: 0, offset: 0 };
 }

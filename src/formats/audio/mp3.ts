@@ -1,16 +1,23 @@
 import type { Bytes } from '../bytes.ts';
-import { ascii, CUT_OFF_WARNING, cutOff, type Notes, type Stream } from './container.ts';
+import { ascii, cutOff, noteCutShort, type Notes, type Stream } from './container.ts';
 import { payloadOf, SAMPLE_BYTES } from './fingerprint.ts';
 import { indexMp3 } from './mp3-index.ts';
 import { findFrame, type Frame, frameAt, infoAt } from './mp3-frames.ts';
 import type { Gapless } from './notes.ts';
+import { startOfZeros } from './zeros.ts';
 
 /** Samples that every layer 3 decoder adds in front, beyond the delay that the encoder declares. */
 const DECODER_DELAY = 529;
 /** How far to look for the first frame. The first try costs no read beyond that of the tag. */
 const SEARCHES = [8 << 10, 256 << 10];
+const DISTANT_SEARCH = 4 << 20;
 /** Up to this size, counting the frames costs a stick no more than guessing from a few places would. */
 const COUNTED_BYTES = 192 << 10;
+
+/** A frame of silence may end in nearly this many zeros. */
+const LONGEST_FRAME = 1441;
+/** Where no header gives the length, fewer zeros at the end than this, or than this share of the file, are padding. */
+const PADDING = { bytes: 32 << 10, share: 0.1 };
 
 /** What a Xing, Info or VBRI header declares, with 0 for what it doesn't. */
 interface Declared {
@@ -41,24 +48,41 @@ export async function readMp3(
   const declaredSeconds = (frames * first.samples) / first.rate;
   const size = end - first.offset;
   // From 8 to 640 kbit/s.
-  const credible = declared.bytes >= declaredSeconds * 900 && declared.bytes <= (declaredSeconds + 1) * 80_000;
+  const credible =
+    declared.bytes > 0 && declared.bytes >= declaredSeconds * 900 && declared.bytes <= (declaredSeconds + 1) * 80_000;
   // Writers differ on whether the count takes in the header's own frame and the tags.
   const agrees = credible && [size, end - start, end, bytes.size].includes(declared.bytes);
-  if (credible && declared.bytes > bytes.size + first.length) notes.warnings.push(CUT_OFF_WARNING);
+  const soundEnd = await startOfZeros(bytes, start, end);
+  const zeros = end - soundEnd;
+  const isZeroed = credible
+    ? zeros > LONGEST_FRAME && declared.bytes > (agrees ? 0 : soundEnd + LONGEST_FRAME)
+    : zeros > Math.max(2 * LONGEST_FRAME, Math.min(PADDING.bytes, PADDING.share * size));
+  if (isZeroed || (credible && declared.bytes > bytes.size + first.length)) noteCutShort(notes);
 
-  const encoding = { kind: 'mp3', layer: first.layer, start, end, delay, padding, frames } as const;
-  const stream = { encoding, payload: payloadOf([[start, end - start]]) };
   // VBRI writers differ on whether the frame count takes in the header's own.
-  if (agrees && ascii(data, info) !== 'VBRI') return { ...stream, duration: declaredSeconds - padding - delay };
-  if (size <= COUNTED_BYTES) {
+  const isTrue = agrees && !isZeroed && ascii(data, info) !== 'VBRI';
+  const header = isTrue ? 'true' : credible && !agrees && declared.bytes < size ? 'outgrown' : 'none';
+  const kept = isZeroed ? soundEnd : end;
+  const encoding = { kind: 'mp3', layer: first.layer, start, end: kept, delay, padding, frames, header } as const;
+  const stream = { encoding, payload: payloadOf([[start, end - start]]) };
+  if (isTrue) return { ...stream, duration: declaredSeconds - padding - delay };
+  const keptSize = kept - first.offset;
+  if (keptSize <= COUNTED_BYTES) {
     for await (const { complete, covered } of indexMp3(bytes, encoding))
       if (complete) return { ...stream, duration: covered };
   }
   const seconds =
-    credible && Math.abs(size / declared.bytes - 1) < 0.1
-      ? (declaredSeconds * size) / declared.bytes
-      : (end - start) * (await secondsPerByte(bytes, start, end, first));
+    credible && Math.abs(keptSize / declared.bytes - 1) < 0.1
+      ? (declaredSeconds * keptSize) / declared.bytes
+      : (kept - start) * (await secondsPerByte(bytes, start, kept, first));
   return { ...stream, duration: seconds - delay, estimated: true };
+}
+
+/** Where MPEG audio begins after more junk than `readMp3` looks through, such as the rest of a tag of the wrong size. */
+export async function findDistantFrame(bytes: Bytes, from: number, end: number): Promise<number | undefined> {
+  const data = await bytes.read(from, Math.min(DISTANT_SEARCH, end - from));
+  const found = findFrame(data, 0, false, from);
+  return typeof found === 'number' ? undefined : found.offset;
 }
 
 async function firstFrame(bytes: Bytes, from: number, end: number): Promise<Frame | null> {

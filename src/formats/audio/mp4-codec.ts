@@ -76,7 +76,10 @@ function aac(config: Buffer, describedChannels: number): Mp4Codec | null {
 
   let type = objectType();
   if (type === USAC) {
-    throw unplayable("it is xHE-AAC, which Debian's GStreamer packages can't decode; convert it to plain AAC or MP3");
+    throw unplayable(
+      "it is xHE-AAC, which Debian's GStreamer packages can't decode; convert it to plain AAC or MP3",
+      'unsupported',
+    );
   }
   const [rate, layout] = [sampleRate(), bits(4)];
   if (type === SBR || type === PS) {
@@ -88,7 +91,8 @@ function aac(config: Buffer, describedChannels: number): Mp4Codec | null {
   return { codec: 'aac', config: config.toString('hex'), rate, channels, packetSamples: bits(1) ? 960 : 1024 };
 }
 
-function alac(cookie: Buffer | undefined): Mp4Codec | null {
+/** `cookie` is the content of an `alac` box. */
+export function alac(cookie: Buffer | undefined): Mp4Codec | null {
   if (!cookie || cookie.length < 28) return null;
   // The decoder wants the whole box, header and all.
   const config = Buffer.concat([Buffer.from('\0\0\0\x24alac', 'latin1'), cookie.subarray(0, 28)]).toString('hex');

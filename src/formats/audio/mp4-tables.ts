@@ -64,11 +64,12 @@ export class PacketCursor {
     return checkpoints;
   }
 
-  /** The next packets: fewer than `count` only at the track's end. */
+  /** The next packets: fewer than `count` only at the track's end, or before an entry that is damaged. */
   async take(count: number): Promise<ByteRange[]> {
     const ranges: ByteRange[] = [];
     let chunk = { start: 0, end: 0, offset: 0 };
     for (const size of await this.sizes(this.packet, Math.min(count, this.tables.packets - this.packet))) {
+      if (size > MAX_PACKET_BYTES && ranges.length > 0) break;
       if (size > MAX_PACKET_BYTES) throw new RangeError('a packet has an impossible size');
       if (this.packet >= chunk.end) chunk = await this.chunkOf(this.packet);
       ranges.push([chunk.offset + this.within, size]);

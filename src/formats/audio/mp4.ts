@@ -1,15 +1,7 @@
 import type { ByteRange } from '../audio.ts';
 import type { Bytes } from '../bytes.ts';
 import { joinedBytes } from './buffered.ts';
-import {
-  type Chapter,
-  CUT_OFF_WARNING,
-  cutOff,
-  type Notes,
-  protectedBy,
-  type Stream,
-  unplayable,
-} from './container.ts';
+import { type Chapter, cutOff, noteCutShort, type Notes, protectedBy, type Stream, unplayable } from './container.ts';
 import type { SampleTables } from './encoding.ts';
 import { type Payload, payloadOf } from './fingerprint.ts';
 import { Box } from './mp4-boxes.ts';
@@ -18,18 +10,24 @@ import { fragmentSeconds } from './mp4-fragments.ts';
 import { readMp4Chapters, readMp4Tags } from './mp4-notes.ts';
 import { PacketCursor } from './mp4-tables.ts';
 import { type Edit, editsOf, tablesOf, timescaleOf, type Track, tracksOf, walkTimes } from './mp4-track.ts';
-import type { Gapless } from './notes.ts';
+import { type Gapless, inPieces } from './notes.ts';
+import { startOfZeros } from './zeros.ts';
 
 const PACKETS_A_SAMPLE = 32;
 /** Smaller "packets" of one size are single samples of uncompressed sound. */
 const SMALLEST_PACKET = 17;
 /** In seconds. A tag that leaves more unexplained was copied from the file that this one was made from. */
 const LONGEST_PADDING = 0.5;
+/** In seconds, for what `qtdemux` plays. */
+const SLACK = 1;
+/** Fewer zeros at the end of compressed sound may be the filling of its last packet. */
+const LONGEST_FILLING = 2048;
 
 export async function readMp4(bytes: Bytes, start: number, notes: Notes): Promise<Stream> {
   if (start === 0) return readBoxes(bytes, notes);
   // A tagger that puts ID3 in front leaves the offsets as they were. GStreamer takes the tag off again.
-  const { payload, duration } = await readBoxes(joinedBytes(bytes, [[start, bytes.size - start]]), notes);
+  const pieces: ByteRange[] = [[start, bytes.size - start]];
+  const { payload, duration } = await inPieces(notes, pieces, () => readBoxes(joinedBytes(bytes, pieces), notes));
   const sample = async (place: number): Promise<ByteRange[]> =>
     (await payload.sample(place)).map(([offset, length]) => [start + offset, length]);
   return { encoding: { kind: 'other' }, payload: { ...payload, sample }, duration };
@@ -43,12 +41,14 @@ async function readBoxes(bytes: Bytes, notes: Notes): Promise<Stream> {
   const tracks = await tracksOf(moov);
   const sounds = tracks.filter(({ handler }) => handler === 'soun');
   const sound = sounds.find(({ enabled }) => enabled) ?? sounds[0];
-  if (!sound) throw moov.end > bytes.size ? cutOff() : unplayable('the file has no sound track');
+  if (!sound) throw moov.end > bytes.size ? cutOff() : unplayable('the file has no sound track', 'unsupported');
 
   const whole = await tablesOf(sound);
   const usable = whole?.packets && ('at' in whole.sizes || whole.sizes.each >= SMALLEST_PACKET);
-  const tables = usable ? await presentPart(bytes, whole) : null;
-  if (tables && tables.packets < whole!.packets) notes.warnings.push(CUT_OFF_WARNING);
+  const tables = usable
+    ? await packetsBefore(bytes, { ...whole, checkpoints: await PacketCursor.checkpoints(bytes, whole) }, bytes.size)
+    : null;
+  if (tables && tables.packets < whole!.packets) noteCutShort(notes);
   const codec = await readCodec(await sound.box.need('mdia/minf/stbl/stsd'), async () =>
     tables ? bytes.read(...(await packetsAt(bytes, tables, 0, 1))[0]!) : Buffer.alloc(0),
   );
@@ -57,20 +57,30 @@ async function readBoxes(bytes: Bytes, notes: Notes): Promise<Stream> {
 
   const edits = (await editsOf(moov, sound)).filter(({ from }) => from !== null);
   if (!tables || (await file.find('moof'))) {
-    const data = (await file.all('mdat')).map(({ start, end }): ByteRange => [
-      start,
-      Math.min(end, bytes.size) - start,
-    ]);
+    const boxes = await file.all('mdat');
+    const data = boxes.map(({ start, end }): ByteRange => [start, Math.min(end, bytes.size) - start]);
     const seconds = (await measure(sound, Infinity, 0)).declared + (await fragmentSeconds(file, moov, sound));
-    return { encoding: { kind: 'other' }, payload: payloadOf(data), duration: seconds - (edits[0]?.from ?? 0) };
+    const duration = seconds - (edits[0]?.from ?? 0);
+    const dataEnd = Math.min(boxes.at(-1)?.end ?? 0, bytes.size);
+    const isZeroed =
+      codec && bytes.size - (await startOfZeros(bytes, 0, bytes.size)) > bytes.size - dataEnd + LONGEST_FILLING / 8;
+    if (isZeroed || boxes.some(({ end }) => end > bytes.size)) noteCutShort(notes);
+    return {
+      encoding: { kind: 'other', ...(edits.length < 2 && { slack: SLACK }) },
+      payload: payloadOf(data),
+      duration,
+    };
   }
   const payload = packetPayload(bytes, tables);
+  const kept = codec ? await withoutZeros(bytes, tables) : tables;
+  if (kept.packets < tables.packets) noteCutShort(notes);
   const packetSeconds = codec ? codec.packetSamples / codec.rate : 0;
-  const times = await measure(sound, tables.packets, packetSeconds);
+  const times = await measure(sound, kept.packets, packetSeconds);
   // ALAC packets may really differ in length, where the others only claim to.
   if (!codec || edits.length > 1 || (codec.codec === 'alac' && !times.even)) {
     const duration = edits.reduce((sum, { length }) => sum + length, 0) || times.declared;
-    return { encoding: { kind: 'other' }, payload, duration: Math.min(duration, times.declared) };
+    const encoding = { kind: 'other', ...(edits.length < 2 && { slack: SLACK }) } as const;
+    return { encoding, payload, duration: Math.min(duration, times.declared) };
   }
 
   const scales = {
@@ -81,7 +91,7 @@ async function readBoxes(bytes: Bytes, notes: Notes): Promise<Stream> {
   if (!times.even) await moveToDecodedTime(notes.chapters, sound, delay, packetSeconds);
   const trimmedAtEnd = times.declared - delay - length;
   return {
-    encoding: { kind: 'mp4', ...codec, delay, tables },
+    encoding: { kind: 'mp4', ...codec, delay, tables: kept },
     payload,
     duration: times.decoded - delay - trimmedAtEnd,
   };
@@ -91,13 +101,21 @@ async function packetsAt(bytes: Bytes, tables: SampleTables, first: number, coun
   return (await PacketCursor.at(bytes, tables, first)).take(count);
 }
 
-/** The tables with checkpoints, and without the packets that lie past the file's end. */
-async function presentPart(bytes: Bytes, whole: SampleTables): Promise<SampleTables> {
-  const tables = { ...whole, checkpoints: await PacketCursor.checkpoints(bytes, whole) };
+/** The tables without the packets at their end that are zeros. */
+async function withoutZeros(bytes: Bytes, tables: SampleTables): Promise<SampleTables> {
+  const [offset, length] = (await packetsAt(bytes, tables, tables.packets - 1, 1))[0]!;
+  const soundEnd = await startOfZeros(bytes, 0, offset + length);
+  return soundEnd < offset && offset + length - soundEnd > LONGEST_FILLING
+    ? packetsBefore(bytes, tables, soundEnd)
+    : tables;
+}
+
+/** The tables without the packets that reach past `end`. */
+async function packetsBefore(bytes: Bytes, tables: SampleTables, end: number): Promise<SampleTables> {
   let [present, absent] = [0, tables.packets + 1];
   for (let count = tables.packets; absent - present > 1; count = Math.floor((present + absent) / 2)) {
     const [offset, length] = (await packetsAt(bytes, tables, count - 1, 1))[0]!;
-    if (offset + length <= bytes.size) present = count;
+    if (offset + length <= end) present = count;
     else absent = count;
   }
   if (present === 0) throw cutOff();

@@ -4,6 +4,8 @@ import { ascii } from './container.ts';
 export interface Page {
   serial: number;
   flags: number;
+  /** Counts the pages of its stream from 0. */
+  sequence: number;
   /** Samples up to the last packet that ends here, or -1. */
   granule: number;
   /** The sizes of its segments. One under 255 ends a packet. */
@@ -14,7 +16,9 @@ export interface Page {
 }
 
 export const [FIRST_PAGE, LAST_PAGE] = [2, 4];
-export const LONGEST_PAGE = 27 + 255 + 255 * 255;
+const LONGEST_HEADER = 27 + 255;
+export const LONGEST_PAGE = LONGEST_HEADER + 255 * 255;
+const SEARCH_BYTES = 15 << 10;
 
 /** Those that lie wholly inside. */
 export async function pagesBetween(bytes: Bytes, from: number, to: number): Promise<Page[]> {
@@ -29,7 +33,17 @@ export async function pagesBetween(bytes: Bytes, from: number, to: number): Prom
   return pages;
 }
 
-export function pageAt(data: Buffer, at: number, base: number): Page | undefined {
+/** The first that begins between `from` and `to`. It may end anywhere. */
+export async function nextPage(bytes: Bytes, from: number, to: number): Promise<Page | undefined> {
+  for (let base = from, step = LONGEST_HEADER; base < to; base += step, step = SEARCH_BYTES) {
+    const data = await bytes.read(base, step + LONGEST_HEADER);
+    const at = data.indexOf('OggS\0');
+    if (at >= 0 && at < step) return base + at < to ? pageAt(data, at, base) : undefined;
+  }
+  return undefined;
+}
+
+function pageAt(data: Buffer, at: number, base: number): Page | undefined {
   if (at + 27 > data.length || ascii(data, at, 5) !== 'OggS\0') return undefined;
   const lacing = data.subarray(at + 27, at + 27 + data[at + 26]!);
   const body = base + at + 27 + data[at + 26]!;
@@ -37,6 +51,7 @@ export function pageAt(data: Buffer, at: number, base: number): Page | undefined
   return {
     serial,
     flags: data[at + 5]!,
+    sequence: data.readUInt32LE(at + 18),
     granule,
     lacing,
     offset: base + at,

@@ -1,9 +1,11 @@
-import type { ByteRange, Codecs, FileWindow, RemoteSource } from '../audio.ts';
+import type { ByteRange, FileWindow, RemoteSource } from '../audio.ts';
 import { type Bytes, withBytes } from '../bytes.ts';
 import { buffered } from './buffered.ts';
 import { isDamage, type Notes, type Stream, unplayable } from './container.ts';
-import { decoderFor, describeMissing } from './decoders.ts';
+import { decodersFor, describeMissing } from './decoders.ts';
 import type { Encoding } from './encoding.ts';
+import type { Codecs, Probe } from './feed-types.ts';
+import { demuxedFeed } from './feed.ts';
 import { askFfprobe } from './ffprobe.ts';
 import { chooseSamples, fingerprintOf, fingerprintOfUrl } from './fingerprint.ts';
 import { landmarksOf } from './landmarks.ts';
@@ -33,15 +35,16 @@ export async function readAudio(window: FileWindow, codecs: Codecs): Promise<Aud
     const found = await parseAudio(bytes);
     return { ...found, landmarks: await landmarksOf(bytes, found.sampled) };
   });
-  const probed = decoderFor(parsed.encoding, codecs) ? null : await probe(window, codecs);
+  const probed = decodersFor(parsed.encoding, codecs).length > 0 ? null : await probe(window, codecs, parsed.encoding);
   const duration = parsed.duration ?? probed ?? (window.start === 0 ? (await askFfprobe(window.path))?.duration : null);
-  if (!duration) throw unplayable("its length can't be found; convert it, or install ffmpeg if that is missing");
+  if (!duration) throw unplayable("its length can't be found; convert it to MP3", 'unsupported');
   return { ...parsed, duration };
 }
 
 export async function readRemote(url: string, codecs: Codecs): Promise<AudioReading> {
-  const duration = await probe({ kind: 'remote', url }, codecs);
-  if (!duration) throw unplayable("the server doesn't give its length, and live streams can't be played");
+  const duration = await probe({ kind: 'remote', url }, codecs, { kind: 'other' });
+  if (!duration)
+    throw unplayable("the server doesn't give its length, and live streams can't be played", 'unsupported');
   const identity = { fingerprint: fingerprintOfUrl(url), landmarks: [], sampled: [] };
   return { duration, estimated: false, encoding: { kind: 'other' }, ...identity, tags: {}, chapters: [], warnings: [] };
 }
@@ -68,12 +71,20 @@ export async function parseAudio(source: Bytes): Promise<Parsed> {
   }
 }
 
-/** The duration, where GStreamer knows it. Throws unless it can decode the source. */
-async function probe(source: FileWindow | RemoteSource, codecs: Codecs): Promise<number | null> {
-  const result = await codecs.probe(source);
+/** The duration, where GStreamer knows it. Throws unless one of its decoders gets sound from the source. */
+async function probe(source: FileWindow | RemoteSource, codecs: Codecs, encoding: Encoding): Promise<number | null> {
+  const part =
+    encoding.kind === 'ogg' ? encoding.links[0]!.part : encoding.kind === 'other' ? encoding.part : undefined;
+  const attempt = (choice: number): Promise<Probe> =>
+    codecs.probe(source, demuxedFeed({ kind: 'other', part }, 0, undefined, choice));
+  const result = await attempt(0);
   if (result.playable) return result.duration || null;
   // A film lacks a video decoder too, which doesn't matter.
   const missing = result.missing.find((caps) => caps.startsWith('audio/')) ?? result.missing[0];
-  if (missing && !/^(image|text)\//.test(missing)) throw unplayable(describeMissing(missing));
-  throw unplayable(source.kind === 'remote' ? result.message : `not audio that can be played (${result.message})`);
+  if (missing && !/^(image|text)\//.test(missing)) throw unplayable(describeMissing(missing, codecs), 'unsupported');
+  if (source.kind === 'remote') throw unplayable(result.message, 'read_failed');
+  if (result.unreadable) throw unplayable(`can't be read: ${result.message}`, 'read_failed');
+  const second = await attempt(1);
+  if (second.playable) return second.duration || null;
+  throw unplayable(`not audio that can be played (${result.message})`);
 }

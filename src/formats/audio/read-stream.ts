@@ -1,5 +1,6 @@
 /** Tells by its content what kind of file this is, and hands it to that kind's reader. */
 import type { Bytes } from '../bytes.ts';
+import { readAiff } from './aiff.ts';
 import { ASF_HEADER, readAsf } from './asf.ts';
 import { ascii, cutOff, type Notes, protectedBy, type Stream, unplayable } from './container.ts';
 import { payloadOf } from './fingerprint.ts';
@@ -7,15 +8,17 @@ import { readFlac } from './flac.ts';
 import { readId3 } from './id3.ts';
 import { readMatroska } from './matroska.ts';
 import { id3Length } from './mp3-frames.ts';
-import { readMp3 } from './mp3.ts';
+import { findDistantFrame, readMp3 } from './mp3.ts';
 import { readMp4 } from './mp4.ts';
 import type { Gapless } from './notes.ts';
 import { readOgg } from './ogg.ts';
 import { readTrailingTags } from './trailing-tags.ts';
-import { readAiff, readWav } from './wav.ts';
+import { readWav } from './wav.ts';
+import { endOfZeros } from './zeros.ts';
 
 const HEAD_BYTES = 1024;
 const MAX_LEADING_TAGS = 16;
+const MAX_PADDINGS = 4;
 
 /** Left to GStreamer without a search for MPEG audio, which some of them hold in pieces. */
 const OTHER_CONTAINERS =
@@ -27,12 +30,12 @@ const NOT_AUDIO: [RegExp, string][] = [
   [/^%PDF/, 'a PDF document'],
   [/^(PK..\W|Rar!|7z\xbc\xaf)/s, 'an archive'],
   [/^(\xef\xbb\xbf)?\s*<(!doctype html|html)/i, 'a web page'],
-  [/^(\xef\xbb\xbf)?#EXTM3U/, 'a playlist'],
   [/^(\xef\xbb\xbf)?[\t\n\r -~]+$/, 'text'],
 ];
 
-export async function readStream(bytes: Bytes, notes: Notes): Promise<Stream> {
-  let start = 0;
+/** `from` is past the file's start only where zeros have been passed over. */
+export async function readStream(bytes: Bytes, notes: Notes, from = 0, paddings = 0): Promise<Stream> {
+  let start = from;
   let gapless: Gapless | undefined;
   // Taggers put ID3 in front of anything, and at times in front of another.
   for (
@@ -61,9 +64,21 @@ export async function readStream(bytes: Bytes, notes: Notes): Promise<Stream> {
   const searched = !OTHER_CONTAINERS.test(head) && (!kind || kind === 'text' || start > 0);
   const mp3 = searched ? await readMp3(bytes, start, end, notes, gapless) : null;
   if (mp3) return mp3;
-  if (kind) throw unplayable(`the file is ${kind}, not audio`);
-  if (data.every((byte) => byte === 0)) throw unplayable('the file begins with nothing but zeros; copy it again');
+  // A web page in the place of a file is a download that failed.
+  if (kind && !(searched && start > 0))
+    throw unplayable(`the file is ${kind}, not audio`, kind === 'a web page' ? 'damaged' : 'unsupported');
+  if (data.every((byte) => byte === 0)) {
+    const next = await endOfZeros(bytes, start, end);
+    const stream = next < end && paddings < MAX_PADDINGS ? await readStream(bytes, notes, next, paddings + 1) : null;
+    if (stream && stream.encoding.kind !== 'other') return stream;
+    throw unplayable('the file begins with nothing but zeros; copy it again');
+  }
   const unread = { payload: payloadOf([[start, end - start]]), duration: null };
+  const distant = searched && start > 0 ? await findDistantFrame(bytes, start, end) : undefined;
+  const late = distant === undefined ? null : await readMp3(bytes, distant, end, notes, gapless);
+  // GStreamer may have played such a file before we could, so it keeps the fingerprint that it had then.
+  if (late) return { ...late, payload: unread.payload };
+  if (kind) throw unplayable(`the file is ${kind}, not audio`, 'unsupported');
   // auparse accepts a seek, and then ends at once.
   if (!head.startsWith('.snd')) return { ...unread, encoding: { kind: 'other' } };
   return { ...unread, encoding: { kind: 'linear', caps: 'audio/x-au', entrances: [[start, 0]], end } };

@@ -4,6 +4,39 @@
 
 namespace {
 
+double NumberOrZeroAt(const Napi::Object& object, const char* key) {
+  return object.Get(key).IsNumber() ? NumberAt(object, key) : 0;
+}
+
+PassSpec PassOf(const Napi::Value& value) {
+  const auto given = value.As<Napi::Object>();
+  PassSpec pass;
+  pass.elements = TextAt(given, "elements");
+  pass.caps = TextAt(given, "caps");
+  pass.part_start = NumberOrZeroAt(given, "partStart");
+  pass.part_size = NumberOrZeroAt(given, "partSize");
+  pass.packets = given.Get("packets").ToBoolean();
+  pass.mpeg_packets = given.Get("mpegPackets").ToBoolean();
+  pass.anchored = given.Get("anchored").ToBoolean();
+  pass.decoders_to_pass_over = NumberOrZeroAt(given, "decodersToPassOver");
+  pass.skip = NumberAt(given, "skip");
+  pass.at = NumberAt(given, "at");
+  pass.origin = NumberOrZeroAt(given, "origin");
+  pass.packet_seconds = NumberOrZeroAt(given, "packetSeconds");
+  pass.stamp_tolerance = NumberOrZeroAt(given, "stampTolerance");
+  return pass;
+}
+
+Napi::Value ValueOf(Napi::Env env, const DecoderEvent& event) {
+  auto object = Napi::Object::New(env);
+  object["type"] = event.type;
+  object["at"] = event.at;
+  object["lost"] = event.lost;
+  object["pause"] = event.pause;
+  object["error"] = event.error;
+  return object;
+}
+
 struct DecoderObject : Napi::ObjectWrap<DecoderObject> {
   explicit DecoderObject(Info info) : ObjectWrap(info) {
     const auto given = info[0].As<Napi::Object>();
@@ -14,14 +47,17 @@ struct DecoderObject : Napi::ObjectWrap<DecoderObject> {
       spec.start = NumberAt(given, "start");
       spec.size = NumberAt(given, "size");
     }
-    spec.elements = TextAt(given, "elements");
-    spec.caps = TextAt(given, "caps");
-    spec.packets = given.Get("packets").ToBoolean();
-    spec.skip = NumberAt(given, "skip");
     if (given.Get("length").IsNumber()) spec.length = NumberAt(given, "length");
-    mailbox = Mailbox::Open(info[1].As<Napi::Function>());
-    decoder = Decoder::Start(std::move(spec), [box = mailbox] { box->Post([](Napi::Env env) { return env.Null(); }); });
+    PassSpec first = PassOf(info[1]);
+    mailbox = Mailbox::Open(info[2].As<Napi::Function>());
+    decoder = Decoder::Start(std::move(spec), std::move(first), [box = mailbox](DecoderEvent event) {
+      box->Post([event](Napi::Env env) { return ValueOf(env, event); });
+    });
   }
+
+  void Resume(Info info) { decoder->Resume(PassOf(info[0])); }
+
+  void Finish(Info) { decoder->Finish(); }
 
   void Feed(Info info) {
     const auto pairs = info[0].As<Napi::Float64Array>();
@@ -53,6 +89,7 @@ struct DecoderObject : Napi::ObjectWrap<DecoderObject> {
         auto object = Napi::Object::New(env);
         object["rate"] = chunk.rate;
         object["samples"] = samples;
+        object["at"] = chunk.at;
         return object;
       };
     });
@@ -64,6 +101,8 @@ struct DecoderObject : Napi::ObjectWrap<DecoderObject> {
     for (const std::string& caps : findings.missing) missing[missing.Length()] = caps;
     auto object = Napi::Object::New(info.Env());
     object["missing"] = missing;
+    object["unreadable"] = findings.unreadable;
+    object["bytesSinceSound"] = static_cast<double>(findings.bytes_since_sound);
     object["duration"] = findings.duration ? Napi::Number::New(info.Env(), *findings.duration) : info.Env().Null();
     return object;
   }
@@ -90,6 +129,8 @@ void ExportDecoder(Napi::Env env, Napi::Object exports) {
   using D = DecoderObject;
   exports["Decoder"] = D::DefineClass(env, "Decoder", {
       D::InstanceMethod<&D::Feed>("feed"),
+      D::InstanceMethod<&D::Resume>("resume"),
+      D::InstanceMethod<&D::Finish>("finish"),
       D::InstanceMethod<&D::Fail>("fail"),
       D::InstanceMethod<&D::Read>("read"),
       D::InstanceMethod<&D::Findings>("findings"),

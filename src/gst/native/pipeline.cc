@@ -53,6 +53,23 @@ bool Pipeline::Ended() const {
   return ended_;
 }
 
+bool Pipeline::HasRunningThread() const {
+  // Each walk goes on while its callback returns true.
+  const auto all_idle = [](const GValue* element, GValue*, gpointer) -> gboolean {
+    const auto idle = [](GstElement*, GstPad* pad, gpointer running) -> gboolean {
+      *static_cast<bool*>(running) = gst_pad_get_task_state(pad) == GST_TASK_STARTED;
+      return !*static_cast<bool*>(running);
+    };
+    bool running = false;
+    gst_element_foreach_pad(GST_ELEMENT(g_value_get_object(element)), idle, &running);
+    return !running;
+  };
+  GstIterator* elements = gst_bin_iterate_recurse(GST_BIN(get()));
+  const GstIteratorResult result = gst_iterator_fold(elements, all_idle, nullptr, nullptr);
+  gst_iterator_free(elements);
+  return result != GST_ITERATOR_DONE;
+}
+
 std::vector<std::string> Pipeline::Missing() const {
   std::lock_guard lock(mutex_);
   return missing_;

@@ -41,6 +41,8 @@ class Pipeline {
   void ThrowOnError() const;
   bool Failed() const;
   bool Ended() const;
+  // False once every element has stopped or paused its thread, so that no data can move.
+  bool HasRunningThread() const;
   // Caps for which decodebin found no demuxer or decoder.
   std::vector<std::string> Missing() const;
 

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <atomic>
+
+#include "decoder.h"
+
+// One GStreamer pipeline of a decoder. It gives each piece of sound its true time, so that the decoder can tell
+// where some is missing.
+class DecoderPass {
+ public:
+  DecoderPass(Decoder& decoder, const PassSpec& spec) : decoder_(decoder), spec_(spec), origin_(spec.origin) {}
+
+  // Returns once the pipeline has stopped or the decoder is done: with GStreamer's error, or an empty string.
+  std::string Run();
+
+ private:
+  void Connect(Pipeline& pipeline);
+  bool Preroll(Pipeline& pipeline);
+  void AwaitEnd(Pipeline& pipeline);
+  bool Accepts(GstElementFactory* factory);
+  GstBuffer* NextBytes(size_t wanted);
+  GstBuffer* NextPacket();
+  bool PassOverPacket();
+  void Receive(GstSample* sample);
+  void FollowStamp(Chunk chunk, double stamp);
+  void Deliver(Chunk chunk);
+
+  Decoder& decoder_;
+  const PassSpec& spec_;
+
+  // For the threads that read.
+  uint64_t read_offset_ = 0, packets_taken_ = 0;
+  int decoders_offered_ = 0;
+
+  // For the thread that brings sound. `clock_` is the time of the next sample, on the scale of `spec_.skip`.
+  double clock_ = 0, origin_;
+  bool stamped_ = false, landed_ = false;
+  // Seconds of sound that the latest packet has given.
+  double packet_sound_ = 0;
+  // Sound whose time stamp has leapt ahead. The next stamp tells whether that one was true.
+  std::optional<Chunk> doubtful_;
+
+  // Rises as a sample is received and again when it has been queued, so it is odd while one waits for room.
+  std::atomic<unsigned> activity_{0};
+};
