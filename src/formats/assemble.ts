@@ -47,6 +47,11 @@ export async function assemble(volume: Volume, draft: Draft, reader: AudioReader
       draft.problems.push({ href: link.target, ...outcome.fault });
     }
   }
+  if (reader.guessedEncoding) {
+    const href = [...indexes.keys()].find((target) => reader.readingOf(target)?.undecoded) ?? name;
+    const message = `has tags in an unknown encoding, and the book's were read as ${reader.guessedEncoding}; if letters look wrong, save them as Unicode`;
+    draft.warnings.push({ href, message });
+  }
   if (draft.protection && resources.length === 0)
     draft.problems.push({ href: name, ...faultOf(protectedBy(draft.protection)) });
 

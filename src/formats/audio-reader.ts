@@ -1,10 +1,12 @@
 import type { Audio, Codecs } from './audio.ts';
 import { askFfprobe } from './audio/ffprobe.ts';
+import { decodeEach, decodeTogether } from './audio/legacy-text.ts';
 import { type AudioReading, type Chapter, parseAudio, type Parsed, readAudio, readRemote } from './audio/read-audio.ts';
 import { withBytes } from './bytes.ts';
 import { type Fault, faultOf } from './fault.ts';
 import type { Link } from './files/links.ts';
-import type { Volume } from './files/volume.ts';
+import { folderOf } from './files/paths.ts';
+import { namesAround, type Volume } from './files/volume.ts';
 import type { Unpacker } from './unpack.ts';
 
 /** ffprobe reads an MP4's tables whole, which takes seconds for a long book whose chapter lists we have read. */
@@ -27,6 +29,8 @@ const READS_AT_ONCE = 4;
 /** Reads the audio that links lead to, each resource once. */
 export class AudioReader {
   private readonly outcomes = new Map<string, Outcome>();
+  /** The code page that the tags were read in, where that is only a guess. Set by `readAll`. */
+  guessedEncoding: string | undefined;
 
   /** `isPacked`: the volume is a ZIP, whose files go through the cache one at a time so that none evicts another. */
   constructor(
@@ -35,6 +39,7 @@ export class AudioReader {
     readonly isPacked: boolean,
   ) {}
 
+  /** All that one reader reads is taken for one book, whose tags share a code page. */
   async readAll(links: Link[]): Promise<void> {
     const unread = new Map(links.filter(({ target }) => !this.outcomes.has(target)).map((link) => [link.target, link]));
     const queue = unread.values();
@@ -46,6 +51,9 @@ export class AudioReader {
       }
     };
     await Promise.all(Array.from({ length: this.isPacked ? 1 : READS_AT_ONCE }, work));
+    if (unread.size === 0) return;
+    const readings = [...this.outcomes.values()].flatMap(({ reading }) => reading ?? []);
+    this.guessedEncoding = decodeTogether(readings, namesAround(this.volume.root, [...this.outcomes.keys()]));
   }
 
   /** Undefined before `readAll`, and for what can't be played. */
@@ -62,7 +70,9 @@ export class AudioReader {
   async peek(path: string): Promise<Parsed | undefined> {
     try {
       const window = await this.options.unpacker.window(this.volume.root, await this.volume.source(path));
-      return await withBytes(window, parseAudio);
+      const parsed = await withBytes(window, parseAudio);
+      decodeEach(parsed, namesAround(this.volume.root, [folderOf(path)]));
+      return parsed;
     } catch {
       return undefined;
     }

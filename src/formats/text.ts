@@ -1,13 +1,15 @@
 /** Text files as people save them. */
 import { isUtf8 } from 'node:buffer';
-import { analyse } from 'chardet';
 import iconv from 'iconv-lite';
 import { pathBytes } from '../path-bytes.ts';
+import { type Clues, guessCodePage } from './code-pages/guess.ts';
 
 export interface Decoded {
   text: string;
   /** The encoding, where the file neither declares one nor is Unicode. */
   guessed?: string;
+  /** Whether a witness bears the guess out. */
+  isWitnessed?: boolean;
 }
 
 /** Worth trying where something else, such as the names on the stick, can tell which is right. */
@@ -36,20 +38,17 @@ const BYTE_ORDER_MARKS: [hex: string, encoding: string][] = [
 ];
 const DECLARATION =
   /(?:<\?xml[^>]{0,99}encoding|<meta[^>]{0,200}charset(?:["']?\s{1,9}content)?)\s?=\s?["']?([\w-]+)|#EXTENC: ?([\w-]+)/i;
-/** On a short text these tie with GBK. But Big5 ends pairs in ASCII, Japanese has kana, and Korean keeps to hangul. */
-const TELLTALES: Record<string, (pairs: string[]) => boolean> = {
-  Big5: (pairs) => pairs.some((pair) => /[@-~]$/.test(pair)),
-  Shift_JIS: (pairs) => pairs.some((pair) => pair < '\xa0'),
-  'EUC-JP': (pairs) => pairs.some((pair) => /^[\xa4\xa5]/.test(pair)),
-  'EUC-KR': (pairs) => pairs.every((pair) => pair < '\xc9'),
-};
 const UTF8_OR_STRAY = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g;
+const ODD_LETTERS =
+  /[\u0080-\u009f\u01dd-\u0217\u021c-\u0258\u025a-\u02af\u0460-\u048f\u0500-\u052f\u0700-\u07ff\p{Cn}\p{Co}]|(?<!\p{L})\p{Mn}|[\u00c0-\u024f][\u0370-\u1dff\u3400-\ud7ff]|[\u0370-\u1dff\u3400-\ud7ff][\u00c0-\u024f]|[\u0370-\u052f][\u0530-\u1dff]|[\u0530-\u1dff][\u0370-\u052f]/gu;
 const HEAD_BYTES = 4096;
 const SAMPLE_BYTES = 65_536;
+const GUESSED_BYTES = 1 << 20;
+const MOST_NAMES_KEPT = 5000;
 const MAX_TITLE_LENGTH = 1000;
 
 /** Valid UTF-8 outranks a declaration, which editors leave standing when they save in another encoding. */
-export function decode(bytes: Buffer): Decoded {
+export function decode(bytes: Buffer, clues?: Clues): Decoded {
   const wide = wideEncoding(bytes);
   if (wide) return { text: decodeAs(bytes, wide) };
   if (isUtf8(bytes) || bytes.toString('hex', 0, 3) === 'efbbbf') return { text: decodeAs(bytes, 'utf-8') };
@@ -60,8 +59,8 @@ export function decode(bytes: Buffer): Decoded {
   if (declared && !/^(utf|ucs|base64|hex|binary)/i.test(declared) && iconv.encodingExists(declared)) {
     return { text: decodeAs(bytes, /^(iso-?8859-1|latin-?1|(us-)?ascii)$/i.test(declared) ? 'cp1252' : declared) };
   }
-  const guessed = guessEncoding(bytes);
-  return { text: decodeAs(bytes, guessed), guessed };
+  const { encoding, isWitnessed } = guessCodePage([bytes.subarray(0, GUESSED_BYTES)], clues);
+  return { text: decodeAs(bytes, encoding), guessed: encoding, isWitnessed };
 }
 
 export function decodeText(bytes: Buffer): string {
@@ -76,9 +75,24 @@ export function decodeAs(bytes: Buffer, encoding: string): string {
   return text.slice(0, end).replace(/^\ufeff+/, '');
 }
 
+/** Names are made readable again and again as they are compared, and a guess takes time. */
+const readableNames = new Map<string, string>();
+
 /** A path in which each name that isn't UTF-8 is read in its likeliest encoding. */
 export function readablePath(path: string): string {
-  return /\p{Cs}/u.test(path) ? path.replace(/[^/]+/g, (name) => decodeText(pathBytes(name))) : path;
+  return /\p{Cs}/u.test(path) ? path.replace(/[^/]+/g, readableName) : path;
+}
+
+function readableName(name: string): string {
+  if (readableNames.size > MOST_NAMES_KEPT) readableNames.clear();
+  if (!readableNames.has(name)) readableNames.set(name, decodeName(name));
+  return readableNames.get(name)!;
+}
+
+/** The suffix is kept apart, as it would count as a word in the Latin alphabet. */
+function decodeName(name: string): string {
+  const suffix = /\.\w{1,4}$/.exec(name)?.[0] ?? '';
+  return decodeText(pathBytes(name.slice(0, name.length - suffix.length))) + suffix;
 }
 
 /** One line of bounded length, for a title. */
@@ -96,9 +110,19 @@ function decodeMixed(bytes: Buffer): string | undefined {
   const sample = raw.slice(0, SAMPLE_BYTES).match(UTF8_OR_STRAY) ?? [];
   if (3 * sample.filter((piece) => piece.length === 1).length > sample.length || sample.length === 0) return undefined;
   const western = decodeAs(Buffer.from(Array.from({ length: 128 }, (_, i) => 128 + i)), 'cp1252');
-  return raw.replace(UTF8_OR_STRAY, (piece) =>
+  const text = raw.replace(UTF8_OR_STRAY, (piece) =>
     piece.length === 1 ? western[piece.charCodeAt(0) - 128]! : Buffer.from(piece, 'latin1').toString(),
   );
+  return isJumble(text.slice(0, SAMPLE_BYTES)) ? undefined : text;
+}
+
+/**
+ * Whether text that was read as UTF-8 is rather double-byte text that happens to fit: it then has rare letters, or
+ * letters of several scripts side by side.
+ */
+export function isJumble(text: string): boolean {
+  const odd = text.match(ODD_LETTERS)?.length ?? 0;
+  return odd > 0 && 10 * odd > (text.match(/\P{ASCII}/gu)?.length ?? 0);
 }
 
 function wideEncoding(bytes: Buffer): string | undefined {
@@ -110,19 +134,4 @@ function wideEncoding(bytes: Buffer): string | undefined {
   const [even, odd] = [0, 1].map((half) => head.filter((byte, i) => byte === 0 && i % 2 === half).length);
   if (odd! > head.length / 8 && odd! > 4 * even!) return 'utf-16le';
   return even! > head.length / 8 && even! > 4 * odd! ? 'utf-16be' : undefined;
-}
-
-/** Latin alphabets have their high bytes one or two at a time, too few for statistics; other scripts have runs. */
-function guessEncoding(bytes: Buffer): string {
-  const words = bytes.toString('latin1', 0, SAMPLE_BYTES).match(/(?:[\x80-\xff][@-~]?|[A-Za-z])+/g) ?? [];
-  const foreign = words.filter((word) => /[\x80-\xff]/.test(word)).join(' ');
-  const [high, ascii] = [/[\x80-\xff]/g, /[A-Za-z]/g].map((pattern) => foreign.match(pattern)?.length ?? 0);
-  if (high! < 2 * ascii! || !/[\x80-\xff]{4}|(?:[\x81-\x83].){3}/.test(foreign)) {
-    return /(?:[\x82\x83][\x40-\xf1]){3}/.test(foreign) ? 'shift_jis' : 'windows-1252';
-  }
-  const pairs = foreign.match(/[\x80-\xff].?/g)!;
-  const likeliest = analyse(Buffer.from(foreign, 'latin1'))
-    .filter(({ name }) => !/^(utf|ascii|iso-8859-[129]$|windows-125[0247])/i.test(name) && iconv.encodingExists(name))
-    .find(({ name }) => TELLTALES[name]?.(pairs) ?? true);
-  return likeliest?.name.toLowerCase() ?? 'windows-1252';
 }

@@ -1,7 +1,8 @@
 /** Collects a file's tags and chapters. */
 import type { ByteRange } from '../audio.ts';
-import { decodeText, tidy } from '../text.ts';
+import { tidy } from '../text.ts';
 import { type Chapter, type EmbeddedPicture, isDamage, MAX_CHAPTERS, type Notes, type Tags } from './container.ts';
+import { undecoded, withoutMojibake } from './legacy-text.ts';
 
 /** Longer text is cut before it is tidied, which takes time. */
 const MAX_TEXT_LENGTH = 4000;
@@ -81,7 +82,7 @@ export function tagNames(names: Partial<Record<keyof Tags, string>>): (name: str
 }
 
 function firstValue(text: string): string {
-  return tidy(text.slice(0, MAX_TEXT_LENGTH).split('\0')[0]!);
+  return tidy(withoutMojibake(text.slice(0, MAX_TEXT_LENGTH).split('\0')[0]!));
 }
 
 /** `1:02:03.5`, `62:03.5` or `3723.5` as seconds; otherwise NaN. */
@@ -90,12 +91,15 @@ export function clockSeconds(text: string): number {
   return text.split(':').reduce((sum, part) => sum * 60 + Number(part.replace(',', '.')), 0);
 }
 
-/** UTF-16 by its byte-order mark, else UTF-8 if it is valid. "Latin-1" tags hold whatever code page the tagger had. */
+/**
+ * UTF-16 by its byte-order mark, else UTF-8 if it plainly is. "Latin-1" tags hold whatever code page the tagger had, so
+ * the rest is left undecoded until `decodeNotes`.
+ */
 export function textOf(data: Buffer): string {
   if (data[0] === 0xff && data[1] === 0xfe) return data.toString('utf16le', 2);
   if (data[0] === 0xfe && data[1] === 0xff) return utf16be(data.subarray(2));
   const end = data.indexOf(0);
-  return decodeText(end < 0 ? data : data.subarray(0, end));
+  return undecoded(end < 0 ? data : data.subarray(0, end));
 }
 
 export function utf16be(data: Buffer): string {

@@ -2,6 +2,7 @@
 import type { Bytes } from '../bytes.ts';
 import { ascii, MAX_ITEMS, type Notes, readField } from './container.ts';
 import { readId3 } from './id3.ts';
+import { withoutCutLetter } from './legacy-text.ts';
 import { syncsafe } from './mp3-frames.ts';
 import { optional, setCover, setTag, tagOfWord, textOf } from './notes.ts';
 
@@ -45,7 +46,7 @@ export async function readTrailingTags(bytes: Bytes, start: number, notes: Notes
 
 function readId3v1(tag: Buffer, { tags }: Notes): void {
   for (const [field, name] of (['title', 'artist', 'album'] as const).entries()) {
-    setTag(tags, name, textOf(tag.subarray(3 + 30 * field, 33 + 30 * field)));
+    setTag(tags, name, textOf(withoutCutLetter(tag.subarray(3 + 30 * field, 33 + 30 * field))));
   }
   if (/^\d{4}$/.test(ascii(tag, 93))) tags.date ??= ascii(tag, 93);
   if (tag[125] === 0 && tag[126]) tags.track ??= tag[126];

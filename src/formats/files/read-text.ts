@@ -1,7 +1,9 @@
+import { isUtf8 } from 'node:buffer';
 import type { Problem } from '../../publication/publication.ts';
 import { decode, decodeAs, LEGACY_ENCODINGS } from '../text.ts';
 import type { Link } from './links.ts';
-import type { Volume } from './volume.ts';
+import { folderOf } from './paths.ts';
+import { namesAround, type Volume } from './volume.ts';
 
 /** Bounds the work of trying every encoding. Files from before Unicode are far smaller. */
 const MAX_RETRIED_BYTES = 256 * 1024;
@@ -18,7 +20,8 @@ export async function readText<Parsed>(
   linksOf: (parsed: Parsed) => Link[] = () => [],
 ): Promise<Parsed> {
   const bytes = await volume.read(path);
-  const { text, guessed } = decode(bytes);
+  const witnesses = isUtf8(bytes) ? [] : namesAround(volume.root, volume.filesIn(folderOf(path)));
+  const { text, guessed, isWitnessed } = decode(bytes, { witnesses });
   if (!guessed) return parse(text);
 
   const judge = (parsed: Parsed): { parsed: Parsed; found: number; lost: number } => {
@@ -36,7 +39,7 @@ export async function readText<Parsed>(
       // A wrong encoding may garble the syntax too.
     }
   }
-  if (best.found === 0) {
+  if (best.found === 0 && !isWitnessed) {
     const message = `is in an unknown encoding, and was read as ${guessed}; if letters look wrong, save it as UTF-8`;
     warnings.push({ href: path, message });
   }

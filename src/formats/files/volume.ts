@@ -1,4 +1,4 @@
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import type { Listing, Skipped } from './listing.ts';
 import type { DeflatedSource, FileWindow } from '../audio.ts';
 import { withBytes } from '../bytes.ts';
@@ -95,6 +95,12 @@ export class Volume {
     if (source.kind === 'deflated') return inflateWhole(this.root, source);
     return withBytes({ ...source, path: join(this.root, source.path) }, (bytes) => bytes.read(0, bytes.size));
   }
+}
+
+/** The names of some files, of their folders and of the root, as witnesses to the code page of text in those files. */
+export function namesAround(root: string, paths: string[]): string[] {
+  const names = new Set([basename(root), ...paths.flatMap((path) => path.split('/'))]);
+  return [...names].filter((name) => !/\p{Cs}/u.test(name));
 }
 
 /** Words a failure to read a file as a problem's message, which holds no absolute path. */

@@ -10,6 +10,7 @@ import { pathBytes } from '../../path-bytes.ts';
 import type { FileWindow } from '../audio.ts';
 import { unplayable } from '../audio/container.ts';
 import { withBytes } from '../bytes.ts';
+import { guessCodePage } from '../code-pages/guess.ts';
 import { isBomb, LIMITS, overLimit } from '../limits.ts';
 import { decodeAs } from '../text.ts';
 import { type LocalSource, Volume } from './volume.ts';
@@ -32,8 +33,9 @@ export async function openZip(root: string, archive: FileWindow): Promise<Volume
     throw overLimit(`inflates to more than ${LIMITS.inflationRatio} times its size; unpack it first`);
   }
   const sources = new Map<string, () => Promise<LocalSource>>();
+  const encoding = encodingOfNames(entries, archive.path);
   for (const entry of entries) {
-    const path = posix.normalize(nameOf(entry).replaceAll('\\', '/')).replace(/^\/+/, '');
+    const path = posix.normalize(nameOf(entry, encoding).replaceAll('\\', '/')).replace(/^\/+/, '');
     const names = path.split('/');
     const isLink = ((entry.externalFileAttributes >>> 16) & FILE_TYPE_BITS) === SYMBOLIC_LINK;
     if (names.length > LIMITS.folderDepth + 1) throw overLimit(`nests folders more than ${LIMITS.folderDepth} deep`);
@@ -67,12 +69,20 @@ async function readDirectory(path: string): Promise<Entry[]> {
   }
 }
 
-/** macOS writes UTF-8 without saying so, and Windows its DOS code page. */
-function nameOf({ fileNameRaw, generalPurposeBitFlag, extraFields }: Entry): string {
+/** Windows writes names in its DOS code page, and doesn't say which that is. */
+function encodingOfNames(entries: Entry[], archive: string): string {
+  const names = entries.map(({ fileNameRaw }) => fileNameRaw).filter((name) => !isUtf8(name));
+  // Suffixes would count as words in the Latin alphabet.
+  const stems = names.map((name) => name.subarray(0, name.includes('.') ? name.lastIndexOf('.') : undefined));
+  return guessCodePage(stems, { witnesses: [archive], isDos: true }).encoding;
+}
+
+/** macOS writes UTF-8 without saying so. */
+function nameOf({ fileNameRaw, generalPurposeBitFlag, extraFields }: Entry, encoding: string): string {
   if (extraFields.some(({ id }) => id === UNICODE_PATH_FIELD)) {
     return yauzl.getFileNameLowLevel(generalPurposeBitFlag, fileNameRaw, extraFields, false);
   }
-  return isUtf8(fileNameRaw) ? fileNameRaw.toString() : decodeAs(fileNameRaw, 'cp850');
+  return isUtf8(fileNameRaw) ? fileNameRaw.toString() : decodeAs(fileNameRaw, encoding);
 }
 
 async function locate(root: string, archive: FileWindow, entry: Entry): Promise<LocalSource> {
