@@ -1,5 +1,5 @@
 /** From a draft and its audio to a book. */
-import type { Clip, Gap, Mark, Problem, Resource } from '../publication/publication.ts';
+import type { Clip, Gap, Mark, Place, Problem, Resource } from '../publication/publication.ts';
 import type { AudioReader, Outcome } from './audio-reader.ts';
 import type { Audio, Book } from './audio.ts';
 import { protectedBy } from './audio/container.ts';
@@ -12,6 +12,7 @@ import type { Volume } from './files/volume.ts';
 import { findCover } from './find-cover.ts';
 import { findGaps } from './gaps.ts';
 import { checkCount } from './limits.ts';
+import { locateCopies } from './second-copies.ts';
 import { tidy } from './text.ts';
 
 /** Clip times are written in milliseconds, and not always rounded alike. */
@@ -80,6 +81,7 @@ export async function assemble(volume: Volume, draft: Draft, reader: AudioReader
   const tags = [...indexes.keys()].flatMap((target) => reader.readingOf(target)?.tags ?? []);
   const description = describe(draft, tags, name);
   const cover = await findCover(volume, draft, reader, description.title);
+  const secondCopies = await locateCopies(draft, { resources, clips }, clipOfPart, reader);
   return {
     ...description,
     ...(cover && { cover }),
@@ -94,10 +96,35 @@ export async function assemble(volume: Volume, draft: Draft, reader: AudioReader
     chapters: draft.chapters.map((mark, i) => markOf(mark, `Chapter ${i + 1}`)),
     pages: draft.pages.map((mark) => markOf(mark, '')),
     ...(spokenTitle && { spokenTitle }),
+    ...navigationOf(draft, clipOfPart, reader),
+    ...(secondCopies.length > 0 && { secondCopies }),
+    ...(draft.set && { set: draft.set }),
     problems: distinct(draft.problems, hrefOf).map((problem) => ({ ...problem, kind: problem.kind ?? 'damaged' })),
     warnings: distinct(draft.warnings, hrefOf).map(({ kind, ...warning }) =>
       kind === 'no_permission' || kind === 'read_failed' ? { ...warning, kind } : warning,
     ),
+  };
+}
+
+/** The phrases and structures of a talking book or narrated EPUB. Nothing for other books. */
+function navigationOf(
+  { parts, structures }: Draft,
+  clipOfPart: number[],
+  reader: AudioReader,
+): Pick<Book, 'phrases' | 'structures'> {
+  if (!structures) return {};
+  const phrases: number[][] = [];
+  for (const [part, { from }] of parts.entries()) (phrases[clipOfPart[part]!] ??= []).push(from);
+  const startOf = (part: number): Place => ({ clip: clipOfPart[part]!, offset: parts[part]!.from });
+  const endOf = (part: number): Place => {
+    // Within a clip, a structure ends just where the next phrase begins, however the two times were rounded.
+    if (clipOfPart[part + 1] === clipOfPart[part]) return startOf(part + 1);
+    const { link, from, to } = parts[part]!;
+    return { clip: clipOfPart[part]!, offset: to ?? reader.readingOf(link.target)?.duration ?? from };
+  };
+  return {
+    phrases,
+    structures: structures.map(({ kind, first, last }) => ({ kind, from: startOf(first), to: endOf(last) })),
   };
 }
 

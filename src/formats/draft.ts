@@ -1,6 +1,6 @@
 /** What every format makes of a book before any audio is read. Hrefs in problems are still paths in the volume. */
 import { LytteError } from '../errors.ts';
-import type { Gap, Problem, ProblemKind } from '../publication/publication.ts';
+import type { Gap, Problem, ProblemKind, Structure, VolumeSet } from '../publication/publication.ts';
 import type { Link } from './files/links.ts';
 import { folderOf } from './files/paths.ts';
 import type { Volume } from './files/volume.ts';
@@ -38,6 +38,12 @@ export interface Draft {
   spokenTitle?: Part;
   /** Sound that is known to be missing. Files that are cut short are found later, and need not be here. */
   gaps: DraftGap[];
+  /** Given, even if empty, for a book whose parts are its phrases. */
+  structures?: DraftStructure[];
+  /** Given for one volume of a DAISY set. */
+  volume?: DraftVolume;
+  /** Given once volumes are joined, if some are missing. */
+  set?: VolumeSet;
   /** Files that are the book's even where no part plays them. */
   owns?: string[];
   /** Files that are left out because the book has the same recording already, in the order they would be heard. */
@@ -73,6 +79,21 @@ export interface DraftGap extends Omit<Gap, 'clip'> {
   part: number;
 }
 
+export interface DraftStructure {
+  kind: Structure['kind'];
+  /** Indexes into `parts`. */
+  first: number;
+  last: number;
+}
+
+export interface DraftVolume extends VolumeSet {
+  /** The NCC or package file. */
+  path: string;
+  /** From 1. */
+  number: number;
+  count: number;
+}
+
 export interface DraftCopy {
   path: string;
   /**
@@ -86,6 +107,17 @@ export interface DraftCopy {
 export function newDraft(format: string, path: string, order: string): Draft {
   const lists = { parts: [], chapters: [], pages: [], gaps: [], problems: [], warnings: [] };
   return { format, title: '', order, base: folderOf(path), ...lists };
+}
+
+/** `path` is the file that describes the book. */
+export function markTextOnly(draft: Draft, path: string): Draft {
+  const message = 'is a book of text with no recorded speech; get the edition with audio';
+  draft.problems.push({ href: path, kind: 'text_only', message });
+  return draft;
+}
+
+export function isTextOnly({ problems }: Draft): boolean {
+  return problems.some(({ kind }) => kind === 'text_only');
 }
 
 export function whole(link: Link): Part {

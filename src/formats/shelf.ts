@@ -7,8 +7,9 @@ import { assemble } from './assemble.ts';
 import { AudioReader, type ReadOptions } from './audio-reader.ts';
 import type { Book, FileWindow } from './audio.ts';
 import { fingerprintOfUrl } from './audio/fingerprint.ts';
+import { joinVolumes } from './books/daisy-set.ts';
 import { draftFolder } from './books/folder.ts';
-import { listsAudio, readListed } from './books/manifests.ts';
+import { briefDraft, listsAudio, readListed } from './books/manifests.ts';
 import { type Draft, malformed } from './draft.ts';
 import { type Fault, faultOf } from './fault.ts';
 import { filesAmong } from './files/links.ts';
@@ -16,9 +17,10 @@ import { folderOf, nameOf, relativeTo, stemOf, within, withoutSuffix } from './f
 import { ARCHIVE } from './files/suffixes.ts';
 import { Volume } from './files/volume.ts';
 import { isZip, openZip } from './files/zip.ts';
-import { type Candidate, newCandidate } from './finding/candidate.ts';
+import { newCandidate } from './finding/candidate.ts';
 import { sortByPath } from './finding/names.ts';
 import { search } from './finding/search.ts';
+import { arrangeTalkingBooks, type Candidate, noteTalkingBooks } from './talking-books.ts';
 import { readablePath, tidy } from './text.ts';
 
 export type { Candidate, ReadOptions };
@@ -35,17 +37,18 @@ const volumes = new WeakMap<Listing, Volume>();
 export async function findBooks(listing: Listing, options: ReadOptions): Promise<Candidate[]> {
   const volume = volumeOf(listing);
   if (listing.entry !== null) return booksInFile(volume, listing.entry, options);
-  const books = await search(volume, new AudioReader(volume, options, false), options);
+  const books = await booksIn(volume, options, false);
   for (const path of volume.paths.filter((file) => ARCHIVE.test(file))) {
     // An e-book that can't be opened most likely had no sound anyway.
     const failed = (error: unknown): Candidate[] => (/\.epub$/i.test(path) ? [] : [faulty(path, faultOf(error))]);
     for (const book of await booksInArchive(volume, path, options).catch(failed)) books.push(book);
   }
+  const shelf = arranged(books);
   const denied = listing.skipped.find(({ reason }) => reason === 'no_permission');
-  if (books.length === 0 && denied) {
+  if (shelf.every(({ textOnly }) => textOnly === 'ebook') && denied) {
     throw new LytteError('no_permission', `${denied.path}: ${volume.faultAt(denied.path).message}`);
   }
-  return sortByPath(books, ({ position }) => position);
+  return shelf;
 }
 
 /** Faults in the book are its `problems` and `warnings`, never exceptions. */
@@ -59,9 +62,11 @@ export async function readBook(listing: Listing, candidate: Candidate, options: 
   };
   if (kind === 'faulty') return unread(path, candidate.problems[0]!);
   try {
+    if (candidate.volumes) return await readSet(listing, candidate.volumes, options);
     const volume = await volumeFor(listing, candidate);
     const reader = new AudioReader(volume, options, archive !== null);
-    const draft = kind === 'files' ? await draftFolder(volume, candidate, reader) : await draftListed(volume, path);
+    const read = kind === 'files' ? await draftFolder(volume, candidate, reader) : await draftListed(volume, path);
+    const draft = read.volume ? joinVolumes([read], read.base) : read;
     draft.problems = draft.problems.concat(candidate.problems);
     draft.warnings = draft.warnings.concat(candidate.warnings);
     if (archive !== null && volume.find('license.lcpl')) draft.protection = 'Readium LCP';
@@ -69,6 +74,27 @@ export async function readBook(listing: Listing, candidate: Candidate, options: 
   } catch (error) {
     return unread(kind === 'listed' ? path : (archive ?? candidate.files[0]!), faultOf(error));
   }
+}
+
+/** The volumes may lie in folders, in one ZIP or in several. */
+async function readSet(listing: Listing, members: Candidate[], options: ReadOptions): Promise<Book> {
+  const archives = new Map<string, Volume>();
+  for (const member of members)
+    if (member.archive !== null) archives.set(member.archive, await volumeFor(listing, member));
+  const volume = archives.size > 0 ? volumeOf(listing).withArchives(archives) : volumeOf(listing);
+  const drafts: Draft[] = [];
+  for (const { archive, path, problems, warnings } of members) {
+    const inVolume = (problem: Problem): Problem => ({ ...problem, href: within(archive ?? '', problem.href) });
+    const draft = await draftListed(volume, within(archive ?? '', path));
+    if (!draft.volume) throw malformed('has changed while it was being read; put the stick in again', 'read_failed');
+    draft.problems = draft.problems.concat(problems.map(inVolume));
+    draft.warnings = draft.warnings.concat(warnings.map(inVolume));
+    drafts.push(draft);
+  }
+  let { base } = drafts[0]!;
+  while (base !== '' && !drafts.every((draft) => `${draft.base}/`.startsWith(`${base}/`))) base = folderOf(base);
+  const reader = new AudioReader(volume, options, archives.size > 0);
+  return assemble(volume, joinVolumes(drafts, base), reader, nameFor(listing, members[0]!, base));
 }
 
 /**
@@ -81,6 +107,11 @@ export async function sampleFingerprints(
   options: ReadOptions,
   spread = true,
 ): Promise<string[]> {
+  if (spread && candidate.volumes) {
+    const samples: string[] = [];
+    for (const member of candidate.volumes) samples.push(...(await sampleFingerprints(listing, member, options)));
+    return samples;
+  }
   try {
     const volume = await volumeFor(listing, candidate);
     const reader = new AudioReader(volume, options, candidate.archive !== null);
@@ -110,7 +141,7 @@ export async function glimpse(listing: Listing, candidate: Candidate, options: R
 async function booksInFile(volume: Volume, path: string, options: ReadOptions): Promise<Candidate[]> {
   try {
     if (ARCHIVE.test(path) || (await isZip(volume.root, await windowOf(volume, path)))) {
-      const books = sortByPath(await booksInArchive(volume, path, options), ({ position }) => position);
+      const books = arranged(await booksInArchive(volume, path, options));
       return books.length > 0 ? books : [faulty(path, { kind: 'unsupported', message: 'holds no audio' })];
     }
     if (!listsAudio(path)) return [newCandidate('files', '', { name: stemOf(path), files: [path] })];
@@ -122,14 +153,22 @@ async function booksInFile(volume: Volume, path: string, options: ReadOptions): 
   }
 }
 
+async function booksIn(volume: Volume, options: ReadOptions, isPacked: boolean): Promise<Candidate[]> {
+  return noteTalkingBooks(volume, await search(volume, new AudioReader(volume, options, isPacked), options));
+}
+
+function arranged(books: Candidate[]): Candidate[] {
+  return arrangeTalkingBooks(sortByPath(books, ({ position }) => position));
+}
+
 async function booksInArchive(outer: Volume, archive: string, options: ReadOptions): Promise<Candidate[]> {
   const volume = await openZip(outer.root, await windowOf(outer, archive));
-  const books = await search(volume, new AudioReader(volume, options, true), options);
+  const books = await booksIn(volume, options, true);
   return books.map((book) => ({ ...book, archive, position: within(withoutSuffix(archive), book.position) }));
 }
 
 async function draftListed(volume: Volume, path: string, brief = false): Promise<Draft> {
-  const draft = await readListed(volume, path, brief);
+  const draft = await (brief ? briefDraft(volume, path) : readListed(volume, path, false));
   if (!draft) throw malformed("is not an audiobook's manifest: it lists no audio", 'unsupported');
   return draft;
 }

@@ -79,3 +79,62 @@ export const EPUB: Files = {
     'OPS/mo/',
   ),
 };
+
+/** The volume that holds each heading of the sets below, with its depth. Heading N is cN.mp3, which wants to be 2.4 s. */
+const SET_HEADINGS = [
+  { volume: 1, depth: 0 },
+  { volume: 1, depth: 0 },
+  { volume: 2, depth: 0 },
+  { volume: 2, depth: 1 },
+  { volume: 3, depth: 0 },
+];
+const OTHERS = (own: number) => [1, 2, 3].filter((number) => number !== own);
+
+export const smilOf = (body: string) => `<smil><body><seq>${body}</seq></body></smil>`;
+
+/** Some files of each heading on a volume, and a recording for each other volume that asks for it. */
+function setFiles(own: number, sound: (name: string) => Buffer, repeatsTitle: boolean): Files {
+  const names = [
+    ...SET_HEADINGS.flatMap(({ volume }, i) => (volume === own || (repeatsTitle && i === 0) ? [`c${i}`] : [])),
+    ...OTHERS(own).map((number) => `insert${number}`),
+  ];
+  return Object.fromEntries(
+    names.flatMap((name) => [
+      [`${name}.mp3`, sound(name)],
+      [`${name}.smil`, smilOf(`<par id="p"><audio src="${name}.mp3" clipBegin="0s" clipEnd="2.4s"/></par>`)],
+    ]),
+  );
+}
+
+/** One volume of three. As producers make them, each begins with a copy of the title. */
+export function daisy202Volume(own: number, sound: (name: string) => Buffer, id = 'set-1'): Files {
+  const headings = SET_HEADINGS.map(({ volume, depth }, i) => {
+    const link =
+      volume === own || i === 0 ? `href="c${i}.smil#p"` : `href="insert${volume}.smil#p" rel="${volume} of 3"`;
+    return `<h${depth + 1} ${i === 0 ? 'class="title"' : ''}><a ${link}>H${i}</a></h${depth + 1}>`;
+  });
+  return {
+    'ncc.html': `<html><head><meta name="dc:title" content="Saga"/><meta name="dc:identifier" content="${id}"/>
+<meta name="ncc:setInfo" content="${own} of 3"/></head><body>${headings.join('\n')}</body></html>`,
+    ...setFiles(own, sound, true),
+  };
+}
+
+export function daisy3Volume(own: number, sound: (name: string) => Buffer, id = 'set-1'): Files {
+  const each = (write: (i: number, volume: number) => string) =>
+    SET_HEADINGS.map(({ volume }, i) => write(i, volume)).join('');
+  const point = (i: number, inner = '') =>
+    `<navPoint><navLabel><text>H${i}</text></navLabel><content src="c${i}.smil#p"/>${inner}</navPoint>`;
+  return {
+    'book.opf': `<package unique-identifier="uid"><metadata><dc:Title>Saga</dc:Title><dc:Identifier id="uid">${id}</dc:Identifier></metadata>
+<manifest><item id="ncx" href="nav.ncx"/>${each((i) => `<item id="c${i}" href="c${i}.smil"/>`)}</manifest>
+<spine>${each((i) => `<itemref idref="c${i}"/>`)}</spine></package>`,
+    'nav.ncx': `<ncx><navMap>${point(0)}${point(1)}${point(2, point(3))}${point(4)}</navMap></ncx>`,
+    'distInfo.dinf': `<distInfo><book uid="${id}" pkgRef="./book.opf" media="${own}:3">
+<distMap>${each((i, volume) => `<smilRef file="c${i}.smil" mediaRef="${volume}:3"/>`)}</distMap>
+${OTHERS(own)
+  .map((number) => `<changeMsg mediaRef="${number}:3"><audio src="insert${number}.mp3"/></changeMsg>`)
+  .join('')}</book></distInfo>`,
+    ...setFiles(own, sound, false),
+  };
+}

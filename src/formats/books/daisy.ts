@@ -9,6 +9,8 @@ import type { Narration } from './smil.ts';
 
 export interface DaisyEntry extends Entry {
   spoken?: Part;
+  /** The volume of a set that it leads to; 1 where the book is no set. */
+  volume: number;
 }
 
 /** Marks for entries, written in the file `from`, that link into SMIL files. An unknown id means its file's start. */
@@ -30,10 +32,10 @@ export function marksInSmil(
   return marksOf(entries, spots);
 }
 
-/** A DAISY book may hold audio that no clip uses, and that is no book of its own. */
-export function claimFolders(volume: Volume, draft: Draft): void {
+/** A DAISY book may hold audio that no clip uses, and that is no book of its own. Nor are `others`. */
+export function claimFolders(volume: Volume, draft: Draft, others: string[]): void {
   const folders = new Set([draft.base, ...filesAmong(draft.parts.map(({ link }) => link)).map(folderOf)]);
-  draft.owns = [...folders].flatMap((folder) => volume.filesIn(folder));
+  draft.owns = [...folders].flatMap((folder) => volume.filesIn(folder)).concat(others);
 }
 
 /** What a player without the key finds in a protected book is a short notice, marked by its metadata. */

@@ -1,5 +1,5 @@
-/** EPUB 3 with media overlays. One without is an e-book, and none of ours. */
-import { type Draft, type DraftMark, type Format, newDraft, whole } from '../draft.ts';
+/** EPUB 3 with media overlays. One without is an e-book, which has only text. */
+import { type Draft, type DraftMark, type Format, markTextOnly, newDraft, whole } from '../draft.ts';
 import { faultOf } from '../fault.ts';
 import { followUrl } from '../files/links.ts';
 import { folderOf, nameOf, within } from '../files/paths.ts';
@@ -23,9 +23,12 @@ export const epub: Format = {
     const { details, items, spine } = await readPackage(volume, path, draft.warnings);
     const overlays = spine.flatMap(({ element }) => items.get(element.attributes['media-overlay'] ?? '')?.link ?? []);
     const all = [...items.values()];
-    if (overlays.length === 0) return null;
+    // A package file that is named by itself may be a DAISY book's, or only metadata.
+    if (overlays.length === 0 && entry === path && !spine.some(({ link }) => /\.x?html?$/i.test(link.target)))
+      return null;
     Object.assign(draft, details);
     draft.owns = [path, ...all.map(({ link }) => link.target)];
+    if (overlays.length === 0) return markTextOnly({ ...draft, format: 'epub' }, path);
 
     draft.protection = await protectionOf(volume, base);
     if (draft.protection) {
@@ -34,6 +37,7 @@ export const epub: Format = {
     }
     const narration = new Narration(volume, draft);
     await narration.read(overlays, brief);
+    if (draft.parts.length === 0) return markTextOnly(draft, path);
     const nav = all.find(({ element }) => hasWord(element, 'properties', 'nav'))?.link;
     if (brief || nav?.kind !== 'file') return draft;
     await addNavigation(volume, nav.target, narration, draft).catch((error: unknown) => {

@@ -9,6 +9,8 @@ import { type Element, find, findAll, hasWord, metaValues, readMarkup, textOf } 
 export interface Package {
   document: Element;
   details: Pick<Draft, 'title' | 'author' | 'narrator' | 'language' | 'cover'>;
+  /** The book's unique identifier, or `''`. */
+  id: string;
   /** By id. */
   items: Map<string, Item>;
   spine: Item[];
@@ -27,7 +29,10 @@ export async function readPackage(volume: Volume, path: string, warnings: Proble
     if (id && href) items.set(id, { link: followUrl(volume, path, href), element });
   }
   const spine = findAll(document, 'itemref').flatMap(({ attributes }) => items.get(attributes.idref ?? '') ?? []);
-  return { document, details: detailsOf(document, items), items, spine };
+  const identifiers = findAll(document, 'identifier');
+  const unique = find(document, 'package')?.attributes['unique-identifier'];
+  const id = textOf(identifiers.find(({ attributes }) => attributes.id === unique) ?? identifiers[0]);
+  return { document, id, details: detailsOf(document, items), items, spine };
 }
 
 function detailsOf(document: Element, items: Map<string, Item>): Package['details'] {

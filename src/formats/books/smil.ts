@@ -1,6 +1,6 @@
 /** The SMIL files of DAISY and EPUB: which audio is heard, and where each of their ids falls in it. */
 import { unescape } from 'node:querystring';
-import { type Draft, malformed, type Part } from '../draft.ts';
+import { type Draft, type DraftStructure, malformed, type Part } from '../draft.ts';
 import { faultOf } from '../fault.ts';
 import { followUrl, type Link } from '../files/links.ts';
 import type { Volume } from '../files/volume.ts';
@@ -8,18 +8,23 @@ import { checkCount } from '../limits.ts';
 import { childrenOf, type Element, find, readMarkup } from '../syntax/markup.ts';
 import { clockValue } from '../syntax/times.ts';
 import type { Spot } from './contents.ts';
+import { type CustomTests, type Marking, markingOf } from './structures.ts';
 
 export class Narration {
   /** By file and then id, the index of the first part. The id `''` is the file's start. Text files are here too. */
   private readonly anchors = new Map<string, Map<string, number>>();
   private readonly files = new Map<string, Link>();
+  private readonly structures: DraftStructure[] = [];
+  /** The structure that the next phrase belongs to if it follows at once and is marked alike. */
+  private continued: { structure: DraftStructure; word: string } | undefined;
 
   constructor(
     private readonly volume: Volume,
     private readonly draft: Draft,
+    private readonly customTests: CustomTests = new Map(),
   ) {}
 
-  /** Adds the clips of each file, once, to the draft. Throws if no audio comes of them. */
+  /** Adds the clips and structures of each file, once, to the draft. Throws if faults leave it with no audio at all. */
   async read(smils: Link[], brief: boolean): Promise<void> {
     const { parts, problems } = this.draft;
     for (const smil of new Map(smils.map((link) => [link.target, link])).values()) {
@@ -37,10 +42,9 @@ export class Narration {
       checkCount(parts.length, 'clips');
       if (brief && parts.slice(before).some(({ link }) => link.kind === 'file')) break;
     }
-    if (parts.length > 0) return;
+    this.draft.structures = this.structures.sort((a, b) => a.first - b.first || b.last - a.last);
     const [first] = problems;
-    if (first) throw malformed(`needs ${first.href}, which ${first.message}`, first.kind);
-    throw malformed('is a book of text with no recorded speech', 'text_only');
+    if (first && parts.length === 0) throw malformed(`needs ${first.href}, which ${first.message}`, first.kind);
   }
 
   /** Where the audio for an id in a SMIL or text file begins. Its first clip is taken for the heading, read aloud. */
@@ -63,7 +67,7 @@ export class Narration {
     return { link: this.follow(from, attributes.src), from: begin, to: end };
   }
 
-  private visit(smil: string, element: Element, parentStart: number): void {
+  private visit(smil: string, element: Element, parentStart: number, enclosing?: Marking): void {
     const { parts } = this.draft;
     const { name, attributes } = element;
     // Text is shown for all of its `par`, even where it is written after the audio.
@@ -77,7 +81,23 @@ export class Narration {
     }
     const part = name === 'audio' ? this.partOf(smil, element) : undefined;
     if (part) parts.push(part);
-    for (const child of childrenOf(element)) this.visit(smil, child, start);
+    const marking = markingOf(element, this.customTests);
+    for (const child of childrenOf(element)) this.visit(smil, child, start, marking ?? enclosing);
+    // Producers often repeat a structure's marking on each of its phrases.
+    const isRepeated = name !== 'seq' && marking?.word === enclosing?.word;
+    if (marking && !isRepeated && parts.length > start) this.addStructure(marking, start, name !== 'seq');
+  }
+
+  /** The structure ends with the last part so far. */
+  private addStructure({ kind, word, isTest }: Marking, first: number, isPhrase: boolean): void {
+    const structure = { kind, first, last: this.draft.parts.length - 1 };
+    const mayContinue = isTest && isPhrase && kind !== 'page_number';
+    if (mayContinue && this.continued?.word === word && this.continued.structure.last === first - 1) {
+      this.continued.structure.last = structure.last;
+      return;
+    }
+    this.structures.push(structure);
+    this.continued = mayContinue ? { structure, word } : undefined;
   }
 
   private anchor(file: string, id: string, part: number): void {

@@ -51,6 +51,15 @@ export class Volume {
     return new Volume(root, new Map(files.map(({ path, size }) => [path, whole(path, size)])), skipped);
   }
 
+  /** This volume with the files of some ZIPs added, each in a folder that has its ZIP's path. */
+  withArchives(archives: Map<string, Volume>): Volume {
+    const sources = new Map(this.sources);
+    for (const [archive, inside] of archives) {
+      for (const [path, source] of inside.sources) sources.set(`${archive}/${path}`, source);
+    }
+    return new Volume(this.root, sources, this.skipped);
+  }
+
   filesIn(folder: string): string[] {
     return this.byFolder.get(folder) ?? [];
   }
