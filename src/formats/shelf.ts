@@ -9,7 +9,7 @@ import type { Book, FileWindow } from './audio.ts';
 import { fingerprintOfUrl } from './audio/fingerprint.ts';
 import { joinVolumes } from './books/daisy-set.ts';
 import { draftFolder } from './books/folder.ts';
-import { briefDraft, listsAudio, readListed } from './books/manifests.ts';
+import { listsAudio, readByFormat } from './books/manifests.ts';
 import { type Draft, malformed } from './draft.ts';
 import { type Fault, faultOf } from './fault.ts';
 import { filesAmong } from './files/links.ts';
@@ -126,7 +126,7 @@ export async function sampleFingerprints(
     }
     const found = [...new Set(fingerprints.values())].filter((fingerprint) => fingerprint !== undefined);
     if (found.length > 0 || candidate.kind !== 'listed' || !options.allowRemote) return found;
-    const remote = (await readListed(volume, candidate.path, true))?.parts.find(({ link }) => link.kind === 'remote');
+    const remote = (await readByFormat(volume, candidate.path, true))?.parts.find(({ link }) => link.kind === 'remote');
     return remote ? [fingerprintOfUrl(remote.link.target)] : [];
   } catch {
     return [];
@@ -168,7 +168,7 @@ async function booksInArchive(outer: Volume, archive: string, options: ReadOptio
 }
 
 async function draftListed(volume: Volume, path: string, brief = false): Promise<Draft> {
-  const draft = await (brief ? briefDraft(volume, path) : readListed(volume, path, false));
+  const draft = await readByFormat(volume, path, brief);
   if (!draft) throw malformed("is not an audiobook's manifest: it lists no audio", 'unsupported');
   return draft;
 }

@@ -1,5 +1,5 @@
 /** What only a view of the whole shelf can settle: which volumes form a set, and which books of text to show. */
-import { briefDraft, NARRATED } from './books/manifests.ts';
+import { briefDraft, forgetBriefDrafts, NARRATED } from './books/manifests.ts';
 import { type DraftVolume, isTextOnly } from './draft.ts';
 import { folderOf, groupBy } from './files/paths.ts';
 import type { Volume } from './files/volume.ts';
@@ -33,6 +33,7 @@ export async function noteTalkingBooks(volume: Volume, found: Found[]): Promise<
       books.push({ ...newCandidate('listed', path, { position: draft.base }), textOnly });
     }
   }
+  forgetBriefDrafts(volume);
   return books;
 }
 

@@ -60,10 +60,10 @@ describe("a book's tags", () => {
 
   it('are guessed together, with one warning', async () => {
     const titles = ['Się', 'Żółta łódź', 'Pień'];
-    const files = titles.map((TIT2, i) => [`${i + 1}.mp3`, tagged('windows-1250', { TALB: 'Dzień', TIT2 })]);
-    expect(decodeText(iconv.encode('Dzień', 'windows-1250'))).toBe('Dzieñ');
+    const files = titles.map((TIT2, i) => [`${i + 1}.mp3`, tagged('windows-1250', { TALB: 'Sęp i wilk', TIT2 })]);
+    expect(decodeText(iconv.encode('Się', 'windows-1250'))).toBe('Siê');
     const book = await bookOf(Object.fromEntries(files));
-    expect([book.title, book.resources.map(({ label }) => label)]).toEqual(['Dzień', titles]);
+    expect([book.title, book.resources.map(({ label }) => label)]).toEqual(['Sęp i wilk', titles]);
     expect(faultsOf(book, 'warnings')).toEqual([expect.stringContaining('read as windows-1250')]);
   });
 

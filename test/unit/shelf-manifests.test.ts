@@ -286,10 +286,10 @@ describe('an EPUB', () => {
     await expectTheTalkingBook(encrypting('serif.otf'));
   });
 
-  it('is no book without narration', async () => {
-    expect(await shelfOf({ 'text.epub': zip(edited(EPUB, (text) => text.replaceAll('media-overlay', 'x'))) })).toEqual(
-      [],
-    );
+  it('is named as text without narration', async () => {
+    expect(
+      await shelfOf({ 'text.epub': zip(edited(EPUB, (text) => text.replaceAll('media-overlay', 'x'))) }),
+    ).toMatchObject([{ resources: [], problems: [{ kind: 'text_only' }] }]);
   });
 });
 

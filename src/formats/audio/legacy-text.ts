@@ -9,7 +9,7 @@ import { guessCodePage } from '../code-pages/guess.ts';
 import { WESTERN } from '../code-pages/languages.ts';
 import { languageTagOf } from '../language-tag.ts';
 import { decodeAs, isJumble, tidy } from '../text.ts';
-import type { Notes, Tags } from './container.ts';
+import type { Notes } from './container.ts';
 
 type Text = Pick<Notes, 'tags' | 'chapters'>;
 
@@ -101,7 +101,7 @@ function decodedWith({ tags, chapters }: Text, encodingOf: (bytes: Buffer) => st
     return tidy(decodeAs(bytes, encodingOf(bytes)).replace(/\ufffd$/, ''));
   };
   return {
-    tags: Object.fromEntries(Object.entries(tags).map(([name, value]) => [name, read(value)])) as Tags,
+    tags: Object.fromEntries(Object.entries(tags).map(([name, value]) => [name, read(value)])),
     chapters: chapters.map((chapter) => ({ ...chapter, title: read(chapter.title) })),
   };
 }

@@ -28,7 +28,7 @@ export const epub: Format = {
       return null;
     Object.assign(draft, details);
     draft.owns = [path, ...all.map(({ link }) => link.target)];
-    if (overlays.length === 0) return markTextOnly({ ...draft, format: 'epub' }, path);
+    if (overlays.length === 0) return markTextOnly({ ...draft, format: 'epub', order: '' }, path);
 
     draft.protection = await protectionOf(volume, base);
     if (draft.protection) {

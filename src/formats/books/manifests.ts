@@ -24,7 +24,7 @@ export function listsAudio(path: string): boolean {
   return ALL.some(({ opens }) => opens.test(path));
 }
 
-/** As `Format.read`, with the first format that takes the file. With `brief`, a book of text counts as something else. */
+/** As `readByFormat`. But `brief` is for the search for audio, to which a book of text counts as something else. */
 export async function readListed(volume: Volume, path: string, brief: boolean): Promise<Draft | null> {
   if (!brief) return readByFormat(volume, path, false);
   const draft = await briefDraft(volume, path);
@@ -38,7 +38,13 @@ export function briefDraft(volume: Volume, path: string): Promise<Draft | null> 
   return drafts.get(path)!;
 }
 
-async function readByFormat(volume: Volume, path: string, brief: boolean): Promise<Draft | null> {
+/** Once a search is over, so that the next one reads the files again. */
+export function forgetBriefDrafts(volume: Volume): void {
+  briefDrafts.delete(volume);
+}
+
+/** As `Format.read`, with the first format that takes the file. */
+export async function readByFormat(volume: Volume, path: string, brief: boolean): Promise<Draft | null> {
   for (const format of ALL.filter(({ opens }) => opens.test(path))) {
     const draft = await format.read(volume, path, brief);
     if (draft) return draft;

@@ -97,7 +97,7 @@ class Witnesses {
     let [support, isWitnessed] = [0, false];
     for (const [i, text] of this.text === '' ? [] : texts.entries()) {
       const words = text.toLowerCase().match(/[\p{L}\p{M}]+/gu) ?? [];
-      const telling = words.filter((word) => word.length > 1 && /\P{ASCII}/u.test(word));
+      const telling = words.filter((word) => (word.length > 1 || word >= '\u3000') && /\P{ASCII}/u.test(word));
       // Some scripts have no spaces between words.
       if (telling.some((word) => this.words.has(word) || (word >= '\u0e00' && this.text.includes(word)))) {
         support += WEIGHT.witnessedByte * (raws[i]?.match(/[\x80-\xff]/g)?.length ?? 0);

@@ -64,6 +64,7 @@ const HANGUL = `이다는의에을하고가지로한기서은사리도자를시�
 const unbroken = (lines: string): string => lines.replace(/\s/g, '');
 
 export const LANGUAGES: Language[] = [
+  western('en', 0.5, 'etaoinsrhldécumfëpgwybvkïxjqz', /ë\p{L}{2}/gu),
   western(
     'fr',
     0,
