@@ -6,7 +6,7 @@ import { protectedBy } from './audio/container.ts';
 import { findChapters, labelsOf } from './chapters.ts';
 import { describe } from './description.ts';
 import type { Draft, DraftMark, Part } from './draft.ts';
-import { faultOf } from './fault.ts';
+import { faultOf, mayPass } from './fault.ts';
 import { relativeTo } from './files/paths.ts';
 import type { Volume } from './files/volume.ts';
 import { findCover } from './find-cover.ts';
@@ -101,7 +101,7 @@ export async function assemble(volume: Volume, draft: Draft, reader: AudioReader
     ...(draft.set && { set: draft.set }),
     problems: distinct(draft.problems, hrefOf).map((problem) => ({ ...problem, kind: problem.kind ?? 'damaged' })),
     warnings: distinct(draft.warnings, hrefOf).map(({ kind, ...warning }) =>
-      kind === 'no_permission' || kind === 'read_failed' ? { ...warning, kind } : warning,
+      mayPass(kind) ? { ...warning, kind } : warning,
     ),
   };
 }

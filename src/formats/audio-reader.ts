@@ -1,9 +1,10 @@
+import type { Problem } from '../publication/publication.ts';
 import type { Audio, Codecs } from './audio.ts';
 import { askFfprobe } from './audio/ffprobe.ts';
 import { decodeEach, decodeTogether } from './audio/legacy-text.ts';
 import { type AudioReading, type Chapter, parseAudio, type Parsed, readAudio, readRemote } from './audio/read-audio.ts';
 import { withBytes } from './bytes.ts';
-import { type Fault, faultOf } from './fault.ts';
+import { type Fault, faultOf, mayPass } from './fault.ts';
 import type { Link } from './files/links.ts';
 import { folderOf } from './files/paths.ts';
 import { namesAround, type Volume } from './files/volume.ts';
@@ -31,6 +32,8 @@ export class AudioReader {
   private readonly outcomes = new Map<string, Outcome>();
   /** The code page that the tags were read in, where that is only a guess. Set by `readAll`. */
   guessedEncoding: string | undefined;
+  /** The files that `peek` could not read, for a reason that may pass. */
+  readonly failedPeeks: Problem[] = [];
 
   /** `isPacked`: the volume is a ZIP, whose files go through the cache one at a time so that none evicts another. */
   constructor(
@@ -73,7 +76,9 @@ export class AudioReader {
       const parsed = await withBytes(window, parseAudio);
       decodeEach(parsed, namesAround(this.volume.root, [folderOf(path)]));
       return parsed;
-    } catch {
+    } catch (error) {
+      const fault = faultOf(error);
+      if (mayPass(fault.kind)) this.failedPeeks.push({ href: path, ...fault });
       return undefined;
     }
   }
@@ -96,7 +101,7 @@ export class AudioReader {
   private async read(link: Link): Promise<Outcome> {
     const { codecs, allowRemote, unpacker } = this.options;
     if (link.kind === 'broken') {
-      return { fault: { kind: link.faultKind ?? this.volume.faultAt(link.target).kind, message: link.fault } };
+      return { fault: link.fault };
     }
     if (link.kind === 'remote' && !allowRemote) {
       return { fault: { kind: 'remote', message: 'is on the web; copy it to the stick, or set allow_remote = true' } };

@@ -20,6 +20,11 @@ const KINDS_BY_CODE: Partial<Record<LytteError['code'], ProblemKind>> = {
   unreadable: 'read_failed',
 };
 
+/** Whether the same file may be readable next time, although it has not changed. */
+export function mayPass(kind: ProblemKind | undefined): boolean {
+  return kind === 'no_permission' || kind === 'read_failed';
+}
+
 /** Describes whatever reading a file threw. The message holds no absolute path. */
 export function faultOf(error: unknown): Fault {
   if (isLytteError(error)) {

@@ -11,13 +11,14 @@ import { joinVolumes } from './books/daisy-set.ts';
 import { draftFolder } from './books/folder.ts';
 import { listsAudio, readByFormat } from './books/manifests.ts';
 import { type Draft, malformed } from './draft.ts';
-import { type Fault, faultOf } from './fault.ts';
+import { faultOf } from './fault.ts';
 import { filesAmong } from './files/links.ts';
 import { folderOf, nameOf, relativeTo, stemOf, within, withoutSuffix } from './files/paths.ts';
 import { ARCHIVE } from './files/suffixes.ts';
 import { Volume } from './files/volume.ts';
 import { isZip, openZip } from './files/zip.ts';
-import { newCandidate } from './finding/candidate.ts';
+import { openArchives, reconcileArchives } from './finding/archives.ts';
+import { faulty, newCandidate } from './finding/candidate.ts';
 import { sortByPath } from './finding/names.ts';
 import { search } from './finding/search.ts';
 import { arrangeTalkingBooks, type Candidate, noteTalkingBooks } from './talking-books.ts';
@@ -43,7 +44,7 @@ export async function findBooks(listing: Listing, options: ReadOptions): Promise
     const failed = (error: unknown): Candidate[] => (/\.epub$/i.test(path) ? [] : [faulty(path, faultOf(error))]);
     for (const book of await booksInArchive(volume, path, options).catch(failed)) books.push(book);
   }
-  const shelf = arranged(books);
+  const shelf = arranged(await reconcileArchives(books, volume, options));
   const denied = listing.skipped.find(({ reason }) => reason === 'no_permission');
   if (shelf.every(({ textOnly }) => textOnly === 'ebook') && denied) {
     throw new LytteError('no_permission', `${denied.path}: ${volume.faultAt(denied.path).message}`);
@@ -56,14 +57,15 @@ export async function readBook(listing: Listing, candidate: Candidate, options: 
   const { kind, path, archive } = candidate;
   const unread = (href: string, { kind = 'damaged', message }: Omit<Problem, 'href'>): Book => {
     const problems = [{ href: relativeTo(folderOf(href), href), kind, message: tidy(message) }];
-    const title = ARCHIVE.test(href) ? stemOf(href) : nameFor(listing, candidate, folderOf(href));
+    const isLoose = kind === 'unfinished_download' && !candidate.name && folderOf(href) === '';
+    const title = ARCHIVE.test(href) || isLoose ? stemOf(href) : nameFor(listing, candidate, folderOf(href));
     const lists = { resources: [], clips: [], chapters: [], pages: [], problems, warnings: [] };
     return { title, author: null, narrator: null, language: null, gaps: [], format: 'unknown', order: '', ...lists };
   };
   if (kind === 'faulty') return unread(path, candidate.problems[0]!);
   try {
     if (candidate.volumes) return await readSet(listing, candidate.volumes, options);
-    const volume = await volumeFor(listing, candidate);
+    const volume = await openArchives(volumeOf(listing), candidate);
     const reader = new AudioReader(volume, options, archive !== null);
     const read = kind === 'files' ? await draftFolder(volume, candidate, reader) : await draftListed(volume, path);
     const draft = read.volume ? joinVolumes([read], read.base) : read;
@@ -80,7 +82,7 @@ export async function readBook(listing: Listing, candidate: Candidate, options: 
 async function readSet(listing: Listing, members: Candidate[], options: ReadOptions): Promise<Book> {
   const archives = new Map<string, Volume>();
   for (const member of members)
-    if (member.archive !== null) archives.set(member.archive, await volumeFor(listing, member));
+    if (member.archive !== null) archives.set(member.archive, await openArchives(volumeOf(listing), member));
   const volume = archives.size > 0 ? volumeOf(listing).withArchives(archives) : volumeOf(listing);
   const drafts: Draft[] = [];
   for (const { archive, path, problems, warnings } of members) {
@@ -113,7 +115,7 @@ export async function sampleFingerprints(
     return samples;
   }
   try {
-    const volume = await volumeFor(listing, candidate);
+    const volume = await openArchives(volumeOf(listing), candidate);
     const reader = new AudioReader(volume, options, candidate.archive !== null);
     const { files } = candidate;
     const runs = spread ? [files, files.slice(files.length >> 1), files.toReversed()] : [files];
@@ -173,18 +175,9 @@ async function draftListed(volume: Volume, path: string, brief = false): Promise
   return draft;
 }
 
-function faulty(path: string, fault: Fault): Candidate {
-  return newCandidate('faulty', path, { problems: [{ href: path, ...fault }] });
-}
-
 function volumeOf(listing: Listing): Volume {
   if (!volumes.has(listing)) volumes.set(listing, Volume.of(listing));
   return volumes.get(listing)!;
-}
-
-async function volumeFor(listing: Listing, { archive }: Candidate): Promise<Volume> {
-  const volume = volumeOf(listing);
-  return archive === null ? volume : openZip(volume.root, await windowOf(volume, archive));
 }
 
 /** A listing's files all lie in the open. */

@@ -201,7 +201,7 @@ describe('the cover', () => {
     ]);
   });
 
-  it.each(['flac'])('is read from a comment in %s, across pages', async (suffix) => {
+  it.each(['ogg', 'flac'])('is read from a comment in %s, across pages', async (suffix) => {
     const block = bytes(be(3), be(10), 'image/jpeg', be(1), 'A', Buffer.alloc(16), be(front.length), front);
     const metadata = await save(
       'm.txt',

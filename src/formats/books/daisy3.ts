@@ -50,7 +50,7 @@ export const daisy3: Format = {
 
     const link = (items.get('ncx') ?? [...items.values()].find(({ link }) => /\.ncx$/i.test(link.target)))?.link;
     const warn = (error: unknown): undefined => void draft.warnings.push({ href: link!.target, ...faultOf(error) });
-    if (link?.kind === 'broken' && !brief) draft.warnings.push({ href: link.target, message: link.fault });
+    if (link?.kind === 'broken' && !brief) draft.warnings.push({ href: link.target, ...link.fault });
     const ncx =
       link?.kind === 'file' && !brief
         ? await readMarkup(volume, link.target, 'xml', draft.warnings).catch(warn)

@@ -30,7 +30,7 @@ export class Narration {
     for (const smil of new Map(smils.map((link) => [link.target, link])).values()) {
       const before = parts.length;
       try {
-        if (smil.kind === 'broken') throw malformed(smil.fault, smil.faultKind ?? 'missing');
+        if (smil.kind === 'broken') throw malformed(smil.fault.message, smil.fault.kind);
         if (smil.kind === 'remote') throw malformed('is not on the stick', 'remote');
         const body = find(await readMarkup(this.volume, smil.target, 'xml'), 'body');
         if (!body) throw malformed('is damaged: it has no SMIL body; copy it again');

@@ -34,8 +34,7 @@ export const w3cEntryPage: Format = {
     embedding.title = textOf(find(page, 'title'));
     const link = followUrl(volume, path, href);
     if (link.kind === 'remote') throw malformed('links to a manifest on the web; save that beside it', 'remote');
-    if (link.kind === 'broken')
-      throw malformed(`its manifest ${link.target} ${link.fault}`, link.faultKind ?? 'missing');
+    if (link.kind === 'broken') throw malformed(`its manifest ${link.target} ${link.fault.message}`, link.fault.kind);
     if (link.target === path) {
       const script = find(page, (e) => e.name === 'script' && e.attributes.id === link.fragment);
       if (!script) throw malformed(`has no script with the id "${link.fragment}", which should hold the manifest`);
@@ -73,7 +72,7 @@ async function finish(
   addDetails(volume, path, manifest, draft);
   const href = hrefOf(linkedAs(manifest, 'contents'));
   const link = href === undefined ? undefined : followUrl(volume, path, href);
-  if (link?.kind === 'broken') draft.warnings.push({ href: link.target, message: link.fault });
+  if (link?.kind === 'broken') draft.warnings.push({ href: link.target, ...link.fault });
   const page = link?.kind === 'file' ? link.target : entryPage;
   if (page !== undefined) await addContents(volume, page, draft);
   return draft;

@@ -1,7 +1,6 @@
 /** From what a manifest or playlist wrote to the file that it meant. */
 import { posix } from 'node:path';
 import { unescape } from 'node:querystring';
-import type { ProblemKind } from '../../publication/publication.ts';
 import type { Fault } from '../fault.ts';
 import { LIMITS } from '../limits.ts';
 import { folderOf, within } from './paths.ts';
@@ -11,7 +10,7 @@ export type Link = (
   | { kind: 'file' }
   | { kind: 'remote' }
   /** `fault` says why there is no such file. */
-  | { kind: 'broken'; fault: string; faultKind?: ProblemKind }
+  | { kind: 'broken'; fault: Fault }
 ) & {
   /** A path in the volume, or a URL; for a broken link, the best name for it. */
   target: string;
@@ -22,7 +21,10 @@ export type Link = (
 const HTTP = /^https?:\/\//i;
 const OTHER_SCHEME = /^(?!file:)([a-z][a-z\d+.-]+:\/\/|data:)/i;
 const ABSOLUTE = /^(\/|[a-z]:\/|file:|~\/)/i;
-const OUTSIDE = 'lies outside the stick or the path given; copy it into the book and name it from there';
+const OUTSIDE: Fault = {
+  kind: 'missing',
+  message: 'lies outside the stick or the path given; copy it into the book and name it from there',
+};
 const MAX_LENGTH = 4096;
 
 export function fileLink(target: string): Link {
@@ -34,8 +36,8 @@ export function linkTo(volume: Volume, target: string): Link {
   return volume.has(target) ? fileLink(target) : linkWithFault(target, volume.faultAt(target));
 }
 
-export function linkWithFault(target: string, { kind, message }: Fault, fragment = ''): Link {
-  return { kind: 'broken', target, fragment, fault: message, faultKind: kind };
+export function linkWithFault(target: string, fault: Fault, fragment = ''): Link {
+  return { kind: 'broken', target, fragment, fault };
 }
 
 /** Follows a URL written in the file `from`. People type plain names too, so `100% #1.mp3` is also tried as it is. */
@@ -84,7 +86,7 @@ export function filesAmong(links: Link[]): string[] {
 }
 
 function foreignLink(target: string, fragment: string): Link | undefined {
-  const broken = (fault: string): Link => ({ kind: 'broken', target: target.slice(0, 200), fragment, fault });
+  const broken = (message: string): Link => linkWithFault(target.slice(0, 200), { kind: 'missing', message }, fragment);
   if (target.length > MAX_LENGTH) return broken('is too long to be a name');
   if (HTTP.test(target)) return URL.canParse(target) ? { kind: 'remote', target, fragment } : broken('is no valid URL');
   return OTHER_SCHEME.test(target) ? broken('is neither a file nor an http or https address') : undefined;

@@ -2,7 +2,7 @@ import { basename, join } from 'node:path';
 import type { Listing, Skipped } from './listing.ts';
 import type { DeflatedSource, FileWindow } from '../audio.ts';
 import { withBytes } from '../bytes.ts';
-import { type Fault, faultOf, NO_PERMISSION } from '../fault.ts';
+import { type Fault, NO_PERMISSION } from '../fault.ts';
 import { inflateWhole } from '../inflate.ts';
 import { LIMITS, MIB, overLimit } from '../limits.ts';
 import { folded, folderOf, groupBy, withoutSuffix } from './paths.ts';
@@ -16,12 +16,6 @@ export const SKIP_FAULTS: Record<Skipped['reason'], Fault> = {
     message: 'is a link that leads outside the stick or the path given; copy the file itself',
   },
   unreadable: { kind: 'read_failed', message: "can't be read: it is a broken link, or the stick is damaged" },
-};
-
-export const SKIP_REASONS: Record<Skipped['reason'], string> = {
-  no_permission: SKIP_FAULTS.no_permission.message,
-  outside: SKIP_FAULTS.outside.message,
-  unreadable: SKIP_FAULTS.unreadable.message,
 };
 
 /**
@@ -88,10 +82,6 @@ export class Volume {
     return { kind: 'missing', message: 'is missing; copy it to the stick, or correct its name' };
   }
 
-  faultOf(path: string): string {
-    return this.faultAt(path).message;
-  }
-
   /** `path` must be one of `paths`. */
   async source(path: string): Promise<LocalSource> {
     return this.sources.get(path)!();
@@ -110,9 +100,4 @@ export class Volume {
 export function namesAround(root: string, paths: string[]): string[] {
   const names = new Set([basename(root), ...paths.flatMap((path) => path.split('/'))]);
   return [...names].filter((name) => !/\p{Cs}/u.test(name));
-}
-
-/** Words a failure to read a file as a problem's message, which holds no absolute path. */
-export function reasonOf(error: unknown): string {
-  return faultOf(error).message;
 }
