@@ -6,8 +6,8 @@ import { loadConfig, type LoadedConfig } from '../src/config/load.ts';
 import type { Config } from '../src/config/schema.ts';
 import { codeOf, LytteError, messageOf } from '../src/errors.ts';
 import { addon } from '../src/gst/addon.ts';
-import { outputsFor, recordingSink } from '../src/gst/outputs.ts';
-import type { LoadOptions } from '../src/playback/controls.ts';
+import { describeOutput, recordingSink } from '../src/gst/outputs.ts';
+import type { LoadOptions } from '../src/playback/transport.ts';
 import { startSupervisor, type Supervisor } from '../src/supervisor.ts';
 import { systemCalls } from '../src/system/calls.ts';
 import { keepSmall } from '../src/system/memory.ts';
@@ -48,8 +48,8 @@ async function checkOutput(
     addon()
       .checkOutput(description, false)
       .catch((error) => Promise.reject(new LytteError('bad_config', `${name}: ${messageOf(error)}`)));
-  if (filter !== null) await check(names.filter, outputsFor({ filter, sink: 'fakesink' })[0]!);
-  if (sink !== null) await check(names.sink, outputsFor({ filter: null, sink })[0]!);
+  if (filter !== null) await check(names.filter, describeOutput('fakesink', filter));
+  if (sink !== null) await check(names.sink, describeOutput(sink, null));
 }
 
 async function configure({ config: given, sink, lenient }: SuperviseOptions): Promise<LenientConfig> {
@@ -103,11 +103,14 @@ export async function supervise(options: SuperviseOptions): Promise<never> {
 /** Only a PATH that was asked for by name is reason to exit. */
 async function loadFirst(
   { session, lastPath }: Supervisor,
-  { path, last }: SuperviseOptions,
+  { path, last, sticks }: SuperviseOptions,
   options: LoadOptions,
 ): Promise<void> {
   if (path !== undefined) return session.load(path, options);
-  if (!last) return session.loadStick({ ...options, play: options.play ?? 'if_crashed' });
+  if (!last) {
+    await session.loadStick({ ...options, play: options.play ?? 'if_crashed' });
+    return sticks === undefined ? undefined : session.announceReady();
+  }
   if (lastPath === null) return session.warn('--last: nothing has been loaded before');
   await session.load(lastPath, options).catch((error: unknown) => session.warn(`--last: ${messageOf(error)}`));
 }

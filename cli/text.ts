@@ -4,6 +4,12 @@ export function printable(text: string): string {
   return text.replace(/[\0-\x1f\x7f-\x9f\ud800-\udfff\u202a-\u202e\u2066-\u2069]/gu, '\ufffd');
 }
 
+/** JSON that is safe in a terminal too. It parses to the same value as `JSON.stringify`'s. */
+export function printableJson(value: unknown): string {
+  const escape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  return JSON.stringify(value).replace(/[\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]/g, escape);
+}
+
 /** `1:02:03`, or `2:03` below an hour. Always a valid target. */
 export function clockTime(seconds: number): string {
   const whole = Math.floor(seconds + 0.0005);

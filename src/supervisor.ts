@@ -1,11 +1,12 @@
 import { join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { cacheFolder, ownSocket, stateFolder } from './config/paths.ts';
-import { type Config, extensionsOf, settingsOf, wantedInputs } from './config/schema.ts';
+import { type Config, extensionsOf, playbackConfigOf, wantedInputs } from './config/schema.ts';
 import { ControlServer } from './control/server.ts';
 import { type LytteError, messageOf } from './errors.ts';
 import { GstPlayer } from './gst/player.ts';
 import { StickLibrary } from './media/library.ts';
+import { optionalParts } from './optional-parts.ts';
 import { Session } from './playback/session.ts';
 import { SqliteStore } from './store/store.ts';
 import { systemClock } from './system/clock.ts';
@@ -46,10 +47,13 @@ export async function startSupervisor(options: SupervisorOptions): Promise<Super
   const { filter, mono, lead_in: leadIn, allow_remote: allowRemote } = playback;
   const player = new GstPlayer({ sink, filter, mono, leadIn, boost: 10 ** (playback.boost / 20) });
   const unpackFolder = join(cacheFolder(), 'unpacked');
+  const optional = optionalParts(config, player.outputs, () => session);
   const session: Session = new Session({
-    settings: settingsOf(config),
+    config: playbackConfigOf(config),
     clock: systemClock,
     player,
+    outputs: player.outputs,
+    optional,
     store,
     library: new StickLibrary({ extensions: extensionsOf(config), allowRemote, unpackFolder, sticks }, store),
     voice: config.voice.enabled ? new SpokenVoice(config.voice, playback.max_volume, log) : null,
@@ -57,6 +61,7 @@ export async function startSupervisor(options: SupervisorOptions): Promise<Super
     quit: () => exit(0),
   });
 
+  optional.start();
   if (control.pipe_path !== null) await (await import('./control/pipe.ts')).readPipe(control.pipe_path, session);
   if (playback.mpd_socket_path !== null) {
     const { followMpd } = await import('./control/mpd.ts');
@@ -83,6 +88,7 @@ export async function startSupervisor(options: SupervisorOptions): Promise<Super
       await session.close();
       (await stopInputs?.catch(() => null))?.();
       await player.close();
+      optional.stop();
       await server.close();
       store.close();
     },

@@ -42,14 +42,20 @@ export function statusLine(status: Status): string {
   return printable(joined('  ', state, times(status), place, settings(status) || null));
 }
 
+function menuLine({ path, label, number, count }: NonNullable<Status['menu']>): string {
+  return `${['menu', ...path].join(' > ')}: ${label} (${number} of ${count})`;
+}
+
 function fullStatus(status: Status): string {
-  const { state, title, book, chapter, resource, page, trouble } = status;
+  const { state, title, book, chapter, resource, page, troubles, author, narrator, menu } = status;
   const lines = [
     joined(': ', state, title) + (book && book.count > 1 ? ` (book ${book.number} of ${book.count})` : ''),
+    joined(', ', author && `by ${author}`, narrator && `read by ${narrator}`),
     joined(', ', times(status), settings(status) || null),
     chapter && `chapter ${chapter.number}: ${chapter.title}${page === null ? '' : `, page ${page}`}`,
     resource && `file ${resource.number}: ${resource.href} at ${clockTime(resource.offset)}`,
-    trouble && `trouble: ${trouble.message}`,
+    menu && menuLine(menu),
+    ...troubles.map(({ message }) => `trouble: ${message}`),
   ];
   return lines.flatMap((line) => (line ? [printable(line)] : [])).join('\n');
 }
@@ -80,11 +86,11 @@ const VIEWS: { [Name in keyof Results]?: (result: Results[Name], status: Status)
     ),
   books: (books) =>
     table(
-      books.map(({ current, number, finished, position, duration, title, problem }) => [
+      books.map(({ current, number, finished, position, duration, title, author, problem }) => [
         here(current),
         number,
         finished ? 'finished' : `${clockTime(position)} of ${clockTime(duration)}`,
-        problem ?? title,
+        problem ?? joined(', by ', title, author),
       ]),
       'no books',
     ),
@@ -112,6 +118,33 @@ const VIEWS: { [Name in keyof Results]?: (result: Results[Name], status: Status)
     const bars = barsOf(waveform, { from, step: (to - from) / columns, columns, rows: 4 });
     return [...bars, clockTime(from).padEnd(columns - clockTime(to).length) + clockTime(to)].join('\n');
   },
+  cover: (cover) =>
+    cover ? `${cover.type}, ${Buffer.byteLength(cover.data, 'base64')} bytes; --json gives the data` : 'no cover',
+  settings: (all) =>
+    table(
+      all.map(({ name, value, choices }) => [name, value, `of ${choices.join(', ')}`]),
+      '',
+    ),
+  outputs: (outputs) =>
+    table(
+      outputs.map(({ current, name, kind, label }) => [here(current), name, kind, label]),
+      'no outputs',
+    ),
+  bluetooth: (speakers) =>
+    table(
+      speakers.map(({ address, label, connected }) => [
+        address,
+        joined(' ', label, connected === true && '(connected)'),
+      ]),
+      'no speakers',
+    ),
+  helper: (result) =>
+    Array.isArray(result)
+      ? table(
+          result.map(({ id, paired, label }) => [id, localTime(paired), label]),
+          'no phones are paired',
+        )
+      : printable('code' in result ? `open ${result.url} and give the code ${result.code}` : JSON.stringify(result)),
   errors: (errors) =>
     table(
       errors.map(({ time, message }) => [localTime(time), message]),
@@ -124,5 +157,6 @@ export function show(name: ActionName, { result, status }: Success): string {
   const view = VIEWS[name as keyof Results];
   if (view) return view(result as never, status);
   if (name === 'quit') return '';
+  if (name === 'menu' && status.menu) return printable(menuLine(status.menu));
   return name === 'load' || name === 'book' || name === 'where' ? fullStatus(status) : statusLine(status);
 }

@@ -9,7 +9,7 @@ import { addon } from '../../src/gst/addon.ts';
 import { describeOutput } from '../../src/gst/outputs.ts';
 import { GstPlayer } from '../../src/gst/player.ts';
 import { openClip } from '../../src/media/open-clip.ts';
-import { clamp, gainOf } from '../../src/playback/levels.ts';
+import { clamp, FIRST_VOLUME, gainOf } from '../../src/playback/levels.ts';
 import { cardOutputs } from '../../src/sound/cards.ts';
 import { pendingMixerCommands } from '../../src/sound/mixer.ts';
 import type { SoundOutput } from '../../src/sound/output.ts';
@@ -173,7 +173,7 @@ async function playTune({ config: { playback }, scratch }: Patient, output: stri
         passages: [0, 1, 2].map((clip) => ({ clip, resource: 0, from: 0, to: null })),
         open: (passage, signal) => openClip(tune, passage, site, signal),
         speed: 1,
-        gain: gainOf(clamp(default_volume, min_volume, max_volume)),
+        gain: gainOf(clamp(default_volume === 'last' ? FIRST_VOLUME : default_volume, min_volume, max_volume)),
       },
       (event) => event.type !== 'heard' && resolve(event.type === 'failed' ? event.error : null),
     ),

@@ -43,7 +43,7 @@ function mainLines(model: Model, width: number, height: number): Line[] {
     return [[span('The supervisor has gone away.', 'warning')], ...advice.map((text) => [span(text)])];
   }
   const gap: Line[] = height >= ROOMY ? [[]] : [];
-  const chapters = model.looked.chapters.result ?? [];
+  const chapters = model.query.chapters.result ?? [];
   const top = model.hasBook
     ? [
         titleLine(status, width),
@@ -66,11 +66,11 @@ function warning(text: string, width: number): Line[] {
   return [first, rest.join(' ')].filter(Boolean).map((line) => [span(line, 'warning')]);
 }
 
-function waveform({ looked, status }: Model, columns: number, height: number): Line[] {
+function waveform({ query, status }: Model, columns: number, height: number): Line[] {
   const rows = Math.min(Math.max(1, Math.floor(height / 5)), 8);
-  const { result, failure } = looked.waveform;
+  const { result, failure } = query.waveform;
   if (result && result.from <= status!.position! && status!.position! <= result.to) {
-    return waveformLines(result, status!, looked.chapters.result ?? [], { columns, rows });
+    return waveformLines(result, status!, query.chapters.result ?? [], { columns, rows });
   }
   return padded(
     failure ? warning(`No waveform: ${failure}`, columns) : [[span('Reading the sound…', 'faint')]],
@@ -92,7 +92,7 @@ function tabBar(model: Model, width: number): Line {
 function listLines(model: Model, width: number, height: number): Line[] {
   const rows = model.rows();
   if (rows.length > 0) return model.list.draw(rows, width, height);
-  const { result, failure, busy } = model.looked[model.tab];
+  const { result, failure, busy } = model.query[model.tab];
   return [[span(`  ${failure ?? (busy && !result ? 'Reading…' : TABS[model.tab].whenEmpty)}`, 'faint')]];
 }
 

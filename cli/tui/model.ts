@@ -1,7 +1,7 @@
 import type { Status } from '../../src/control/client.ts';
 import type { Link } from './link.ts';
 import { List } from './list.ts';
-import { Looked } from './looked.ts';
+import { Query } from './query.ts';
 import { type Row, TAB_NAMES, type TabName, TABS } from './rows.ts';
 
 /** The waveform shows so much on either side of the place. The supervisor sends 120 s, so it lasts a while. */
@@ -28,7 +28,7 @@ export class Model {
   page: Page | null = null;
   /** Stays until the next key. */
   message: { text: string; isFailure: boolean } | null = null;
-  readonly looked: { [Name in TabName | 'waveform']: Looked<Name> };
+  readonly query: { [Name in TabName | 'waveform']: Query<Name> };
   private readonly lists = perTab(() => new List());
   private waveformAskedAt = -Infinity;
 
@@ -37,8 +37,8 @@ export class Model {
     public showsWaveform: boolean,
     readonly changed: () => void,
   ) {
-    const tabs = perTab((name) => new Looked(name, link, changed));
-    this.looked = { ...tabs, waveform: new Looked('waveform', link, changed) } as Model['looked'];
+    const tabs = perTab((name) => new Query(name, link, changed));
+    this.query = { ...tabs, waveform: new Query('waveform', link, changed) } as Model['query'];
   }
 
   get list(): List {
@@ -46,7 +46,7 @@ export class Model {
   }
 
   rows(): Row[] {
-    const { result } = this.looked[this.tab];
+    const { result } = this.query[this.tab];
     return result && this.status ? TABS[this.tab].rows(result as never, this.status) : [];
   }
 
@@ -57,13 +57,13 @@ export class Model {
     this.status = status;
     if (!before) this.message = null;
     if (isAnotherBook) {
-      for (const looked of Object.values(this.looked)) looked.forget();
+      for (const query of Object.values(this.query)) query.forget();
       for (const list of Object.values(this.lists)) list.follow();
     }
     // A guessed duration that is put right moves all that comes after it.
     if (isAnotherBook || status?.duration !== before?.duration) {
       this.waveformAskedAt = -Infinity;
-      if (this.hasBook && this.tab !== 'chapters') this.looked.chapters.refresh();
+      if (this.hasBook && this.tab !== 'chapters') this.query.chapters.refresh();
       if (isAnotherBook || this.tab !== 'books') this.refreshTab();
     }
     this.keepWaveform();
@@ -96,7 +96,7 @@ export class Model {
   }
 
   private refreshTab(): void {
-    if (this.tab === 'errors' ? this.status : this.hasBook) this.looked[this.tab].refresh();
+    if (this.tab === 'errors' ? this.status : this.hasBook) this.query[this.tab].refresh();
   }
 
   private keepWaveform(): void {
@@ -104,6 +104,6 @@ export class Model {
     const position = this.status!.position!;
     if (Math.abs(position - this.waveformAskedAt) < WAVEFORM_SLACK) return;
     this.waveformAskedAt = position;
-    this.looked.waveform.refresh();
+    this.query.waveform.refresh();
   }
 }

@@ -1,11 +1,17 @@
 /** Readers for the arguments of actions. Each gets the words after the action's name, and gives null for wrong usage. */
 import { LytteError } from '../errors.ts';
 import { parseDuration, parseTimeOfDay } from './duration.ts';
+import { nearest } from './nearest.ts';
+import { isSettingValue, SETTING_NAMES, type SettingName, settingSpec } from './settings.ts';
 import { isTarget, parseTarget, type Target } from './target.ts';
 
 export const MIN_SPEED = 0.5;
-export const MAX_SPEED = 2;
+/** The most that `max_speed` can allow. */
+export const MAX_SPEED = 3;
+export const STICK_FAULTS = ['unknown', 'apfs', 'audio_cd', 'encrypted', 'blank'] as const;
 const MAX_NAME_LENGTH = 200;
+
+export type StickFault = (typeof STICK_FAULTS)[number];
 
 export interface Amount {
   amount: number;
@@ -57,10 +63,41 @@ export function speed(words: string[]): { speed: number } | null {
   return number === undefined ? null : { speed: Number(number) };
 }
 
-/** A refusal and not wrong usage, so what comes before it in a line is carried out. */
-export function checkSpeed(speed: number): void {
-  if (speed >= MIN_SPEED && speed <= MAX_SPEED) return;
-  throw new LytteError('out_of_range', `speed ${speed} is refused: it must be from 0.5 to 2.0`);
+/** This throws a refusal rather than wrong usage, so what comes before it in a line is carried out. */
+export function checkSpeed(speed: number, max: number = MAX_SPEED): void {
+  if (speed >= MIN_SPEED && speed <= max) return;
+  const most = Number.isInteger(max) ? max.toFixed(1) : max;
+  throw new LytteError('out_of_range', `speed ${speed} is refused: it must be from 0.5 to ${most}`);
+}
+
+/** A null value stands for `default`. */
+export function setting([name = '', ...words]: string[]): { setting: SettingName; value: string | null } | null {
+  if (words.length === 0) return null;
+  const known = SETTING_NAMES.find((listed) => listed === name);
+  if (!known) {
+    throw new LytteError(
+      'bad_argument',
+      `there is no setting "${name.slice(0, 64)}"; did you mean ${nearest(name, SETTING_NAMES)}?`,
+    );
+  }
+  const value = words.join(' ').replace(/^\+(?=\d$)/, '');
+  if (value === 'default' || isSettingValue(known, value))
+    return { setting: known, value: value === 'default' ? null : value };
+  const choices = [...settingSpec(known).choices, 'default'].join(', ');
+  throw new LytteError('bad_argument', `${known} can't be "${value.slice(0, 64)}"; it must be one of ${choices}`);
+}
+
+export function menuCommand(words: string[]): { direction: 'choose' | 'next' | 'previous' | 'auto' | 'off' } | null {
+  return words.length === 0 ? { direction: 'choose' } : oneOf('next', 'previous', 'auto', 'off')(words);
+}
+
+export function stickTrouble([code, cause = 'unknown', ...words]: string[]): {
+  fault: StickFault;
+  path: string | null;
+} | null {
+  const fault = STICK_FAULTS.find((listed) => listed === cause);
+  const where = words.length === 0 ? { path: null } : path(words);
+  return code === 'unreadable_stick' && fault && where ? { fault, ...where } : null;
 }
 
 export function path(words: string[]): { path: string } | null {

@@ -1,6 +1,7 @@
 import { type ErrorCode, LytteError } from '../errors.ts';
 import { indexAt, INSTANT, type Timeline } from '../publication/timeline.ts';
-import type { Target, Unit } from './target.ts';
+import { LEVELS, type SettingValues } from './settings.ts';
+import { parseTarget, type Target, type Unit } from './target.ts';
 
 /** What a target is relative to. All times are book time. */
 export interface Standpoint {
@@ -8,30 +9,73 @@ export interface Standpoint {
   time: number;
   /** Going back skips the start of a section of which less than this has played. */
   mergeThreshold: number;
+  /** For a book that marks no phrases: where speech starts after each pause nearby. */
+  pauses?: number[];
   marks(): { name: string; position: number }[];
   history(): { number: number; position: number }[];
 }
 
-const MISSING: Record<Unit, [code: ErrorCode, noun: string]> = {
+const MISSING: Partial<Record<Unit, [code: ErrorCode, noun: string]>> = {
   chapter: ['no_such_chapter', 'chapter'],
   resource: ['no_such_resource', 'file'],
   boundary: ['no_such_chapter', 'chapter or file'],
   page: ['no_such_page', 'page'],
   mark: ['no_such_mark', 'bookmark'],
+  phrase: ['out_of_range', 'phrase'],
 };
 
 function missing(unit: Unit, describe: (noun: string) => string): never {
-  const [code, noun] = MISSING[unit];
+  const [code, noun] = MISSING[unit] ?? ['no_such_chapter', `level ${depthLimitOf(unit)! + 1} heading`];
   throw new LytteError(code, describe(noun));
 }
 
+/** The deepest heading that a step by this unit stops at, or null if it doesn't go by headings. */
+export function depthLimitOf(unit: Unit): number | null {
+  const level = LEVELS.findIndex((name) => name === unit);
+  return level >= 0 ? level : unit === 'chapter' || unit === 'boundary' ? Infinity : null;
+}
+
+function startsOf(unit: Unit, here: Standpoint): { start: number }[] {
+  const { timeline, pauses } = here;
+  const { sections, runs, pages, publication } = timeline;
+  switch (unit) {
+    case 'resource':
+      return runs;
+    case 'boundary':
+      return [...sections, ...runs];
+    case 'page':
+      return pages;
+    case 'mark':
+      return here.marks().map(({ position }) => ({ start: position }));
+    case 'phrase': {
+      const marked = publication.phrases?.flatMap((offsets, clip) =>
+        offsets.map((offset) => timeline.timeOf({ clip, offset })),
+      );
+      return (marked ?? pauses ?? []).filter((start) => start < timeline.duration).map((start) => ({ start }));
+    }
+    default:
+      return sections.filter(({ depth }) => depth <= depthLimitOf(unit)!);
+  }
+}
+
+/** Puts what the setting says in the place of `+step` or `-step`. A step that the book lacks counts as 30 seconds. */
+export function stepTarget(target: Target, setting: SettingValues['step'], here: Standpoint): Target {
+  if (target.kind !== 'step' || target.unit !== 'step') return target;
+  const one = parseTarget(`+${hasStep(setting, here) ? setting : '30s'}`);
+  if (one.kind === 'time') return { ...one, seconds: one.seconds * target.count };
+  return { ...target, unit: (one as typeof target).unit };
+}
+
+export function hasStep(step: SettingValues['step'], here: Pick<Standpoint, 'timeline' | 'marks'>): boolean {
+  const { sections, runs, pages, chapters } = here.timeline;
+  const depth = LEVELS.findIndex((level) => level === step);
+  if (depth >= 0) return chapters.some((chapter) => chapter.depth === depth);
+  if (step === 'chapter' || step === 'file') return (step === 'file' ? runs : sections).length > 1;
+  return step === 'page' ? pages.length > 0 : step !== 'mark' || here.marks().length > 0;
+}
+
 function distinctStarts(unit: Unit, here: Standpoint): { start: number }[] {
-  const { sections, runs, pages } = here.timeline;
-  const starts =
-    unit === 'mark'
-      ? here.marks().map(({ position }) => ({ start: position }))
-      : { chapter: sections, resource: runs, boundary: [...sections, ...runs], page: pages }[unit];
-  return starts
+  return startsOf(unit, here)
     .toSorted((a, b) => a.start - b.start)
     .filter(({ start }, i, sorted) => i === 0 || start - sorted[i - 1]!.start > INSTANT);
 }

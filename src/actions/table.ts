@@ -1,4 +1,6 @@
 import * as read from './arguments.ts';
+import { BLUETOOTH_USAGE, bluetoothRequest } from './bluetooth-request.ts';
+import { HELPER_USAGE, helperRequest } from './helper-request.ts';
 import { parseTarget } from './target.ts';
 
 export interface ActionSpec {
@@ -34,6 +36,8 @@ export const ACTIONS = {
     parse: (words: string[]) => ({ target: parseTarget(words.join(' ')) }),
   },
   undo: plain('Return to the place before the last jump'),
+  redo: plain('Return to where the last undo left'),
+  escape: plain('Leave the note, sidebar, table or list that is playing'),
   scan: {
     usage: 'forward | back | off',
     summary: 'Wind with snatches of sound, faster the longer it runs',
@@ -53,7 +57,7 @@ export const ACTIONS = {
     parse: read.volumeStep,
   },
   mute: plain('Turn the sound off, or on again'),
-  speed: { usage: 'X', summary: 'Set the speed, 0.5 to 2.0, keeping the pitch', parse: read.speed },
+  speed: { usage: 'X', summary: 'Set the speed, from 0.5 to max_speed, keeping the pitch', parse: read.speed },
   cycle_speed: {
     usage: 'up | down',
     summary: 'Change the speed by 0.05, wrapping round at the ends',
@@ -66,6 +70,26 @@ export const ACTIONS = {
     parse: read.sleepRequest,
   },
   where: plain('Say the chapter, the time heard and the time left'),
+  menu: {
+    usage: '[next | previous | auto | off]',
+    summary: 'Open the spoken menu or choose its entry; or move in it, have it read in turn, or close it',
+    parse: read.menuCommand,
+  },
+  set: {
+    usage: 'NAME VALUE',
+    summary: "Change a setting. The value default returns to the config's",
+    parse: read.setting,
+  },
+  bluetooth: {
+    usage: BLUETOOTH_USAGE,
+    summary: 'List, look for, pair or forget Bluetooth speakers',
+    parse: bluetoothRequest,
+  },
+  helper: {
+    usage: HELPER_USAGE,
+    summary: "Say the address of the helper's page and a code; or list or revoke the paired phones",
+    parse: helperRequest,
+  },
   lock: plain('Lock or unlock the buttons'),
   store_position: plain('Save the place now'),
   store_volume: plain('Save the volume now'),
@@ -73,6 +97,9 @@ export const ACTIONS = {
   chapters: looking('List the chapters'),
   files: looking("List the book's audio files"),
   books: looking('List the books on the shelf'),
+  cover: looking("Give the book's cover picture"),
+  settings: looking('List the settings, with their values and choices'),
+  outputs: looking('List the sound outputs'),
   marks: looking('List the bookmarks'),
   history: {
     usage: '[HH:MM [today | yesterday | DATE]]',
@@ -95,9 +122,9 @@ export const ACTIONS = {
     parse: (words: string[]) => (words.length === 1 ? { json: words[0]! } : null),
   },
   trouble: {
-    usage: 'unreadable_stick',
-    summary: 'Tell the listener that a stick could not be mounted',
-    parse: (words: string[]) => (words.join(' ') === 'unreadable_stick' ? {} : null),
+    usage: 'unreadable_stick [CAUSE [PATH]]',
+    summary: 'Tell the listener that a stick could not be mounted, until PATH is unloaded',
+    parse: read.stickTrouble,
   },
 } satisfies Record<string, ActionSpec>;
 
@@ -109,6 +136,12 @@ export type Action = {
 
 export function specOf(name: ActionName): ActionSpec {
   return ACTIONS[name];
+}
+
+/** Whether the action leaves the book and the prompts alone. */
+export function onlyLooks(action: Action): boolean {
+  if (action.name === 'helper') return action.request.kind !== 'code';
+  return action.name === 'bluetooth' ? action.request.kind === 'list' : Boolean(specOf(action.name).looks);
 }
 
 export function isActionName(word: string): word is ActionName {

@@ -1,8 +1,9 @@
 import { LytteError } from '../errors.ts';
 import { parseDuration } from './duration.ts';
+import { LEVELS } from './settings.ts';
 
-/** `boundary` is a chapter's or a resource's start, whichever comes first. */
-export type Unit = 'chapter' | 'resource' | 'boundary' | 'page' | 'mark';
+/** `boundary` is a chapter's or a resource's start, whichever comes first. `step` is whatever that setting says. */
+export type Unit = 'chapter' | 'resource' | 'boundary' | 'page' | 'mark' | 'phrase' | 'step' | (typeof LEVELS)[number];
 
 export type Target =
   | { kind: 'step'; unit: Unit; count: number }
@@ -21,6 +22,9 @@ export const TARGET_FORMS: readonly (readonly [string, string])[] = [
   ['+chapter, -chapter, chapter 3', 'chapters, with no need for shell quotes'],
   ['+file, -file, file 3', 'files, likewise'],
   ['+page, -page, page 12', 'print pages'],
+  ['+level1, -level2', 'the next heading of that level or a higher one; the one before. Levels go to 6'],
+  ['+phrase, -phrase', "a talking book's phrases, or the speech after a pause"],
+  ['+step, -step', 'by the setting step'],
   ['+30s, -5m, +3:00, +180, 1:120+', 'book time from here'],
   ['1h 20m, 1:20:00', 'book time from the start'],
   ['#3+1:30, $2+90s', 'an offset into a chapter or file'],
@@ -37,11 +41,16 @@ const UNITS: Record<string, Unit> = {
   '#|$': 'boundary',
   page: 'page',
   mark: 'mark',
+  phrase: 'phrase',
+  step: 'step',
+  ...Object.fromEntries(LEVELS.map((level) => [level, level])),
 };
 
 function readTarget(text: string): Target | null {
   let match;
-  if ((match = /^([+-])(?:(#\|\$|#|\$)(\d+)|(chapter|file|page|mark) ?(\d+)?)$/i.exec(text))) {
+  if (
+    (match = /^([+-])(?:(#\|\$|#|\$)(\d+)|(chapter|file|page|mark|phrase|step|level[1-6](?!\d)) ?(\d+)?)$/i.exec(text))
+  ) {
     const count = Number(match[3] ?? match[5] ?? 1) * (match[1] === '-' ? -1 : 1);
     return count === 0 ? null : { kind: 'step', unit: UNITS[(match[2] ?? match[4]!).toLowerCase()]!, count };
   }

@@ -53,6 +53,12 @@ export function whole<T extends number | null>(fallback: T, min = -Infinity, max
   );
 }
 
+export function number(fallback: number, min: number, max: number): Field<number> {
+  return new Field(fallback, `a number from ${min} to ${max}`, (value) =>
+    typeof value === 'number' && value >= min && value <= max ? value : undefined,
+  );
+}
+
 export function choice<const Word extends string>(...words: [fallback: Word, ...Word[]]): Field<Word> {
   const allowed = words.map((word) => `"${word}"`).join(' or ');
   return new Field(words[0], allowed, (value) => words.find((word) => word === value));

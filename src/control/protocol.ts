@@ -1,6 +1,8 @@
 /** What goes over the socket. docs/socket.md describes it. */
-import type { ErrorView } from '../playback/session.ts';
+import type { OutputView } from '../playback/ports.ts';
+import type { SettingView } from '../playback/settings.ts';
 import type { Status, Trouble } from '../playback/status.ts';
+import type { ErrorView } from '../playback/troubles.ts';
 import type { BookView, ChapterView, FileView, HistoryView, MarkView, WhereaboutsView } from '../playback/views.ts';
 import type { WaveformView } from '../playback/waveform.ts';
 
@@ -37,6 +39,13 @@ export interface Results {
   /** The second where a time is given. */
   history: HistoryView[] | WhereaboutsView;
   waveform: WaveformView;
+  cover: { type: string; data: string } | null;
+  settings: SettingView[];
+  outputs: OutputView[];
+  /** `connected` is left out by `bluetooth scan`. */
+  bluetooth: { address: string; label: string; connected?: boolean }[];
+  /** The second is for `phones` and `revoke`. */
+  helper: { url: string; code: string } | { id: string; label: string; paired: string }[];
   errors: ErrorView[];
   export: { lytte_export: 1; books: unknown[] };
   import: { books: number };

@@ -14,7 +14,3 @@ export function describeOutput(sink: string, filter: string | null): string {
 export function recordingSink(descriptor: number): string {
   return `audio/x-raw,format=S16LE ! wavenc ! fdsink fd=${descriptor}`;
 }
-
-export function outputsFor({ sink, filter }: { sink: string; filter: string | null }): string[] {
-  return [describeOutput(sink, filter)];
-}

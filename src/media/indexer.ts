@@ -2,7 +2,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import type { Book } from '../formats/audio.ts';
 import type { Mp3Index } from '../formats/audio/mp3-index.ts';
 import { cachedIndex, cacheIndex } from './index-cache.ts';
-import type { Site } from './site.ts';
+import type { ShelfContext } from './shelf-context.ts';
 
 /** Counting the frames of this much on the way to a seek is quicker than asking for an index. */
 const BYTES_WITHOUT_INDEX = 1 << 20;
@@ -39,7 +39,7 @@ export class Indexer {
 
   constructor(
     private readonly book: Book,
-    private readonly site: Site,
+    private readonly context: ShelfContext,
     private readonly signal: AbortSignal,
     private readonly onComplete: (resource: number, duration: number) => void,
   ) {
@@ -86,13 +86,13 @@ export class Indexer {
   save(growth: number = GROWTH_BETWEEN_SAVES): void {
     for (const [resource, { index, saved }] of this.growing) {
       if (!index.complete && index.covered < saved * growth) continue;
-      if (!cacheIndex(this.site, this.book.resources[resource]!.audio!, index)) return;
+      if (!cacheIndex(this.context, this.book.resources[resource]!.audio!, index)) return;
       this.growing.delete(resource);
     }
   }
 
   private known(resource: number): Mp3Index | null {
-    return this.growing.get(resource)?.index ?? cachedIndex(this.site, this.book.resources[resource]!.audio!);
+    return this.growing.get(resource)?.index ?? cachedIndex(this.context, this.book.resources[resource]!.audio!);
   }
 
   private next(): number | undefined {
@@ -126,12 +126,12 @@ export class Indexer {
   }
 
   private async step(resource: number): Promise<void> {
-    const { site, signal } = this;
+    const { context, signal } = this;
     const audio = this.book.resources[resource]!.audio!;
     if (audio.source.kind === 'remote') throw new Error('remote audio takes no index');
-    const window = await site.unpacker.window(site.root, audio.source, signal);
+    const window = await context.unpacker.window(context.root, audio.source, signal);
     const begun = this.known(resource);
-    const index = await site.reader.run('index', { window, encoding: audio.encoding, begun }, signal);
+    const index = await context.reader.run('index', { window, encoding: audio.encoding, begun }, signal);
     const saved = this.growing.get(resource)?.saved ?? begun?.covered ?? 0;
     this.growing.set(resource, { index, saved });
     if (this.mayWrite) this.save();

@@ -52,12 +52,12 @@ export class StickLibrary implements Library {
     // A manifest that one bad contact hid must not stay hidden.
     const settled = candidates.every(isSettled);
     if (!cached && settled) cache.setJson(key, candidates);
-    const site = { root: listing.root, reader, unpacker: new Unpacker(unpackFolder), cache, build };
+    const context = { root: listing.root, reader, unpacker: new Unpacker(unpackFolder), cache, build };
     return new StickShelf(
       path,
       candidates,
       settled ? key : `${key} ${digest(JSON.stringify(candidates))}`,
-      site,
+      context,
       this.store,
     );
   }

@@ -16,12 +16,12 @@ export interface PeaksJob {
 /** For the reader process only: every sample passes through JavaScript. Past the resource's end the peaks are 0. */
 export async function measurePeaks(
   { resource, from, to, index }: PeaksJob,
-  site: { root: string; unpacker: Unpacker },
+  context: { root: string; unpacker: Unpacker },
 ): Promise<Float32Array> {
   const peaks = new Float32Array(Math.round((to - from) * PEAKS_A_SECOND));
   let clip;
   try {
-    clip = await openClip(resource, { from, to }, { ...site, index }, new AbortController().signal);
+    clip = await openClip(resource, { from, to }, { ...context, index }, new AbortController().signal);
     for (let position = 0, chunk; (chunk = await clip.decoder.read());) {
       const { rate, samples } = chunk;
       const stride = PEAKS_A_SECOND / rate / 2;

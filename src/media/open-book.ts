@@ -5,7 +5,7 @@ import type { Clip } from '../publication/publication.ts';
 import { Indexer } from './indexer.ts';
 import { openClip } from './open-clip.ts';
 import { Peaks } from './peaks.ts';
-import type { Site } from './site.ts';
+import type { ShelfContext } from './shelf-context.ts';
 
 /** A book that is loaded: it gives decoders, and corrects its guessed durations as their files are indexed. */
 export class StickBook implements OpenBook {
@@ -15,9 +15,9 @@ export class StickBook implements OpenBook {
 
   constructor(
     public publication: Book,
-    private readonly site: Site,
+    private readonly context: ShelfContext,
   ) {
-    this.indexer = new Indexer(publication, site, this.lifetime.signal, (...measured) => this.correct(...measured));
+    this.indexer = new Indexer(publication, context, this.lifetime.signal, (...measured) => this.correct(...measured));
   }
 
   async measure(resource: number, seconds: number): Promise<void> {
@@ -45,12 +45,17 @@ export class StickBook implements OpenBook {
     this.indexer.focus = clip.resource;
     const index = await this.indexer.forSeek(clip.resource, clip.from);
     signal.throwIfAborted();
-    return openClip(this.publication.resources[clip.resource]!, clip, { ...this.site, index }, signal);
+    return openClip(this.publication.resources[clip.resource]!, clip, { ...this.context, index }, signal);
   }
 
   peaks(resource: number, first: number, end: number): Promise<number[]> {
-    this.measured ??= new Peaks(this, this.indexer, this.site.reader.unhurried(), this.lifetime.signal);
+    this.measured ??= new Peaks(this, this.indexer, this.context.reader.unhurried(), this.lifetime.signal);
     return this.measured.between(resource, first, end);
+  }
+
+  async cover(): ReturnType<OpenBook['cover']> {
+    const { cover } = this.publication;
+    return cover ? this.context.reader.run('cover', cover, this.lifetime.signal) : null;
   }
 
   saving(playing: boolean): void {

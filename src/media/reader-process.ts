@@ -5,7 +5,8 @@ import type { Book, FileWindow } from '../formats/audio.ts';
 import type { Encoding } from '../formats/audio/encoding.ts';
 import { indexMp3, type Mp3Index } from '../formats/audio/mp3-index.ts';
 import { withBytes } from '../formats/bytes.ts';
-import { type Candidate, findBooks, glimpse, readBook, type ReadOptions } from '../formats/shelf.ts';
+import { readCover } from '../formats/cover.ts';
+import { type Candidate, findBooks, readBook, type ReadOptions, sampleFingerprints } from '../formats/shelf.ts';
 import { Unpacker } from '../formats/unpack.ts';
 import { codecs } from '../gst/codecs.ts';
 import type { Listing } from '../formats/files/listing.ts';
@@ -29,6 +30,8 @@ export type Request = { setup: Setup } | { id: number; job: keyof Jobs; input: u
 export type Answer = { id: number; output?: unknown; error?: { code: string; message: string } } | 'alive';
 
 const ALIVE_MILLISECONDS = 1000;
+/** On a longer shelf only each book's first file is sampled, since the first word waits for this. */
+const MOST_BOOKS_SAMPLED_THRICE = 30;
 
 let listing: Listing;
 let options: ReadOptions;
@@ -50,13 +53,20 @@ const jobs = {
 
   read: (candidate: Candidate): Promise<Book> => readBook(listing, candidate, options),
 
-  async glimpse(candidates: Candidate[]): Promise<(string | null)[]> {
-    const glimpses: (string | null)[] = [];
+  async sample(candidates: Candidate[]): Promise<string[][]> {
+    const samples: string[][] = [];
     for (const candidate of candidates) {
-      glimpses.push(await glimpse(listing, candidate, options).catch(() => null));
+      samples.push(
+        await sampleFingerprints(listing, candidate, options, candidates.length <= MOST_BOOKS_SAMPLED_THRICE),
+      );
       onProgress();
     }
-    return glimpses;
+    return samples;
+  },
+
+  async cover(cover: Book['cover']): Promise<{ type: string; data: string } | null> {
+    const picture = await readCover(cover, { root: listing.root, unpacker });
+    return picture && { type: picture.type, data: picture.bytes.toString('base64') };
   },
 
   peaks: (job: PeaksJob): Promise<Float32Array> => measurePeaks(job, { root: listing.root, unpacker }),

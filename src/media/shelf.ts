@@ -1,10 +1,12 @@
+import { basename } from 'node:path';
 import type { Book } from '../formats/audio.ts';
 import type { Candidate } from '../formats/shelf.ts';
-import type { OpenBook, Shelf, Store } from '../playback/ports.ts';
+import type { OpenBook, Shelf } from '../playback/ports.ts';
+import type { BookHint, Store } from '../playback/store-port.ts';
 import { withKnownDurations } from './index-cache.ts';
 import { StickBook } from './open-book.ts';
-import { type CachedBook, stillHolds, withProofs } from './proof.ts';
-import type { Site } from './site.ts';
+import { type CachedBook, matchesFiles, toCachedBook } from './cached-book.ts';
+import type { ShelfContext } from './shelf-context.ts';
 
 /** What a new book's load may spend on replacing guessed durations. The rest is done while it plays. */
 const MEASURING_MILLISECONDS = 400;
@@ -26,7 +28,7 @@ export class StickShelf implements Shelf {
     readonly path: string,
     private readonly candidates: Candidate[],
     private readonly key: string,
-    private readonly site: Site,
+    private readonly context: ShelfContext,
     private readonly store: Store,
   ) {}
 
@@ -34,41 +36,48 @@ export class StickShelf implements Shelf {
     return this.candidates.length;
   }
 
-  async glimpses(signal: AbortSignal): Promise<(string | null)[]> {
-    const { cache, reader } = this.site;
-    const cached = cache.getJson<(string | null)[]>(`${this.key} glimpses`);
-    if (cached) return cached;
-    const glimpses = await reader.run('glimpse', this.candidates, signal);
-    cache.setJson(`${this.key} glimpses`, glimpses);
-    return glimpses;
+  names(): string[] {
+    return this.candidates.map(({ name, position }) => name || basename(position) || basename(this.path));
+  }
+
+  async hints(signal: AbortSignal): Promise<BookHint[]> {
+    const { cache, reader } = this.context;
+    const cached = cache.getJson<string[][]>(`${this.key} samples`);
+    const samples = cached ?? (await reader.run('sample', this.candidates, signal));
+    if (!cached) cache.setJson(`${this.key} samples`, samples);
+    return samples.map((fingerprints, index) => ({ location: this.locationOf(index), fingerprints }));
   }
 
   async read(index: number, signal: AbortSignal): Promise<Book> {
-    return withKnownDurations((await this.reading(index, signal)).book, this.site);
+    return withKnownDurations((await this.reading(index, signal)).book, this.context);
   }
 
   async open(index: number, signal: AbortSignal): Promise<OpenBook> {
     const { book, fresh } = await this.reading(index, signal);
     this.last = undefined;
-    const opened = new StickBook(withKnownDurations(book, this.site), this.site);
+    const opened = new StickBook(withKnownDurations(book, this.context), this.context);
     if (fresh) await opened.measureFor(MEASURING_MILLISECONDS);
     return opened;
   }
 
+  private locationOf(index: number): string {
+    return this.candidates[index]!.position.toWellFormed();
+  }
+
   private async reading(index: number, signal: AbortSignal): Promise<Reading> {
     if (this.last?.index === index) return this.last;
-    const { cache, reader, root } = this.site;
+    const { cache, reader, root } = this.context;
     const key = `${this.key} book ${index}`;
     const cached = cache.getJson<CachedBook>(key);
     if (cached) {
       const { book } = cached;
       const resumed = book.clips[this.store.recordOf(book).progress()?.place?.clip ?? 0]?.resource ?? 0;
-      if (await stillHolds(cached, resumed, root)) return (this.last = { index, book, fresh: false });
-      cache.setJson(`${this.key} glimpses`, null);
+      if (await matchesFiles(cached, resumed, root)) return (this.last = { index, book, fresh: false });
+      cache.setJson(`${this.key} samples`, null);
     }
-    const book = await reader.run('read', this.candidates[index]!, signal);
-    const proven = await withProofs(book, root);
-    if (proven ?? cached) cache.setJson(key, proven);
+    const book = { ...(await reader.run('read', this.candidates[index]!, signal)), location: this.locationOf(index) };
+    const cacheable = await toCachedBook(book, root);
+    if (cacheable ?? cached) cache.setJson(key, cacheable);
     return (this.last = { index, book, fresh: true });
   }
 }

@@ -3,122 +3,98 @@ import { checkSpeed } from '../actions/arguments.ts';
 import type { Action } from '../actions/table.ts';
 import { LytteError } from '../errors.ts';
 import type { Context } from './context.ts';
-import type { Controls, Loaded } from './controls.ts';
-import { clampVolume, cycleSpeed, cycleVolume } from './levels.ts';
-import type { Listening } from './listening.ts';
-import { booksOf, chapterAt, chaptersOf, filesOf, historyOf, marksOf, whereaboutsAt } from './views.ts';
+import { cycleSpeed, limitOf, volumeAfter } from './levels.ts';
+import type { LoadedBook } from './loaded-book.ts';
+import type { Transport } from './transport.ts';
+import { booksOf, chaptersOf, filesOf, historyOf, marksOf, whereaboutsAt, whereNotice } from './views.ts';
 import { waveformOf } from './waveform.ts';
 
-/** The rest work with nothing loaded, and are the session's own. */
-export type BookAction = Exclude<
-  Action,
-  {
-    name:
-      | 'pause'
-      | 'stop'
-      | 'quit'
-      | 'load'
-      | 'unload'
-      | 'lock'
-      | 'status'
-      | 'subscribe'
-      | 'errors'
-      | 'export'
-      | 'import'
-      | 'trouble';
-  }
->;
+/** These work with nothing loaded, and are the session's own. */
+type SessionActionName =
+  | ('pause' | 'stop' | 'quit' | 'load' | 'unload' | 'lock' | 'trouble' | 'menu' | 'set' | 'import')
+  | ('status' | 'subscribe' | 'errors' | 'export' | 'settings' | 'outputs' | 'helper' | 'bluetooth');
 
-function setVolume(listening: Listening, volume: number, context: Context): void {
-  const { minVolume, maxVolume } = context.settings;
-  listening.volume = clampVolume(volume, context.settings);
-  listening.muted = false;
-  context.deck.setGain(listening.gain);
-  listening.save();
-  const limit = listening.volume === maxVolume ? 'max' : listening.volume === minVolume ? 'min' : null;
-  context.tell({ type: 'volume', volume: listening.volume, limit });
-}
+export type BookAction = Exclude<Action, { name: SessionActionName }>;
 
-function setSpeed(listening: Listening, speed: number, context: Context): Promise<void> | undefined {
-  checkSpeed(speed);
-  const changed = speed !== listening.speed;
-  listening.speed = speed;
-  const heard = changed ? listening.restart() : undefined;
-  listening.save();
+function setSpeed({ player }: LoadedBook, speed: number, context: Context): Promise<void> {
+  checkSpeed(speed, context.config.maxSpeed);
+  const heard = player.setLevels({ speed });
   context.tell({ type: 'speed', speed });
   return heard;
 }
 
-function setMark(listening: Listening, given: string | null, context: Context): { name: string } {
-  const numbers = marksOf(listening).map(({ name }) => (/^\d{1,9}$/.test(name) ? Number(name) : 0));
+function setMark(loaded: LoadedBook, given: string | null, context: Context): { name: string } {
+  const numbers = marksOf(loaded).map(({ name }) => (/^\d{1,9}$/.test(name) ? Number(name) : 0));
   const name = given ?? String(numbers.reduce((a, b) => Math.max(a, b), 0) + 1);
-  listening.record.setMark({ name, place: listening.here(), at: context.clock.wall() });
+  loaded.recorder.mark(name);
   context.tell({ type: 'marked', name });
   return { name };
 }
 
 /** Returns the action's result, if it has one, or a promise of it. */
-export function performOnBook(action: BookAction, loaded: Loaded, controls: Controls, context: Context): unknown {
-  const { listening, moves, winder } = loaded;
-  if (action.name === 'navigate' || action.name === 'undo' || action.name === 'select') void winder.stop();
+export function performOnBook(action: BookAction, loaded: LoadedBook, transport: Transport, context: Context): unknown {
+  const { player, navigator, scanner } = loaded;
+  const { config, store } = context;
   switch (action.name) {
     case 'play':
+      return transport.play();
     case 'toggle_play_pause':
-      if (action.name !== 'play' && listening.state === 'playing' && !winder.direction) return controls.halt('paused');
-      controls.loads.setPlay(true);
-      return controls.play(loaded);
+      return player.state === 'playing' && !scanner.direction ? transport.halt('pause') : transport.play();
     case 'book':
-      return controls.changeBook(loaded, action);
+      return transport.changeBook(loaded, action);
     case 'navigate':
-      return moves.navigate(action.target);
+      return navigator.navigate(action.target);
     case 'undo':
-      return moves.undo();
+    case 'redo':
+      return navigator.takeBack(action.name);
+    case 'escape':
+      return navigator.escape();
     case 'select':
-      return moves.select(action.selection);
+      return navigator.select(action.selection);
     case 'scan':
-      return action.direction === 'off' ? winder.stop() : winder.start(action.direction);
+      return action.direction === 'off' ? scanner.stop() : scanner.start(action.direction);
     case 'mark':
-      return setMark(listening, action.mark, context);
+      return setMark(loaded, action.mark, context);
     case 'unmark':
-      if (listening.record.removeMark(action.mark)) return;
+      if (loaded.record.removeMark(action.mark)) return;
       throw new LytteError('no_such_mark', `there is no bookmark "${action.mark}"`);
     case 'volume':
-      return setVolume(listening, (action.relative ? listening.volume : 0) + action.amount, context);
-    case 'cycle_volume':
-      return setVolume(listening, cycleVolume(listening.volume, action.step, context.settings), context);
-    case 'mute':
-      listening.muted = !listening.muted;
-      return context.deck.setGain(listening.gain);
-    case 'speed':
-      return setSpeed(listening, action.speed, context);
-    case 'cycle_speed':
-      return setSpeed(listening, cycleSpeed(listening.speed, action.direction), context);
-    case 'reset_speed':
-      return setSpeed(listening, 1, context);
-    case 'sleep':
-      return controls.sleep.set(listening, action.request);
-    case 'where': {
-      const heard = listening.time();
-      const left = listening.timeline.duration - heard;
-      return context.tell({ type: 'where', chapter: chapterAt(listening.timeline, heard), heard, left });
+    case 'cycle_volume': {
+      const volume = volumeAfter(action, player.levels.volume, config);
+      void player.setLevels({ volume, muted: false });
+      return context.tell({ type: 'volume', volume, limit: limitOf(volume, config), hasBook: true });
     }
+    case 'mute':
+      return player.setLevels({ muted: !player.levels.muted });
+    case 'speed':
+      return setSpeed(loaded, action.speed, context);
+    case 'cycle_speed':
+      return setSpeed(loaded, cycleSpeed(player.levels.speed, action.direction, config), context);
+    case 'reset_speed':
+      return setSpeed(loaded, 1, context);
+    case 'sleep':
+      return transport.sleep.set(loaded, action.request);
+    case 'where':
+      return context.tell(whereNotice(player));
     case 'store_position':
     case 'store_volume':
-      listening.save();
-      context.store.retry();
-      if (context.store.trouble) throw context.store.trouble;
+      loaded.recorder.flush();
+      store.retry();
+      if (store.trouble) throw store.trouble;
       return;
     case 'chapters':
-      return chaptersOf(listening);
+      return chaptersOf(player.timeline);
     case 'files':
-      return filesOf(listening);
+      return filesOf(player.timeline);
     case 'books':
-      return booksOf(loaded, context, loaded.lifetime.signal);
+      return booksOf(loaded, context);
+    case 'cover':
+      return loaded.book.cover();
     case 'marks':
-      return marksOf(listening);
+      return marksOf(loaded);
     case 'waveform':
       return waveformOf(loaded, action.ends);
     case 'history':
-      return action.moment ? whereaboutsAt(listening, action.moment, context.clock.wall()) : historyOf(listening);
+      return action.moment ? whereaboutsAt(loaded, action.moment, context.clock.wall()) : historyOf(loaded);
   }
 }

@@ -4,39 +4,48 @@ import type { Context } from './context.ts';
 import { refusalOf } from './playable.ts';
 import type { Shelf } from './ports.ts';
 
-interface Standing {
+interface BookState {
   index: number;
   refusal: LytteError | null;
   finished: boolean;
   recency: number;
 }
 
-async function standingOf(shelf: Shelf, index: number, context: Context, signal: AbortSignal): Promise<Standing> {
+async function stateOf(shelf: Shelf, index: number, context: Context, signal: AbortSignal): Promise<BookState> {
   const publication = await shelf.read(index, signal);
   const { finished = false, recency = 0 } = context.store.recordOf(publication).progress() ?? {};
-  return { index, refusal: refusalOf(publication, context.settings.onUnplayable), finished, recency };
+  return { index, refusal: refusalOf(publication, context.config.onUnplayable), finished, recency };
+}
+
+/** The books that may have been heard, the most recent first. A hint can overstate, as when two books share a jingle. */
+export async function likelyRecent(
+  shelf: Shelf,
+  { store }: Context,
+  signal: AbortSignal,
+): Promise<{ index: number; atMost: number }[]> {
+  if (!store.hasListening()) return [];
+  return (await shelf.hints(signal))
+    .map((hint, index) => ({ index, atMost: store.recencyOf(hint) }))
+    .filter(({ atMost }) => atMost > 0)
+    .sort((a, b) => b.atMost - a.atMost);
 }
 
 /** The unfinished book heard most recently, else the first unfinished one, else the one finished last. */
 export async function chooseBook(shelf: Shelf, context: Context, signal: AbortSignal): Promise<number> {
   if (shelf.size === 1) return 0;
-  const seen = new Map<number, Standing>();
-  const look = async (index: number): Promise<Standing> => {
+  const seen = new Map<number, BookState>();
+  const look = async (index: number): Promise<BookState> => {
     if (seen.has(index)) return seen.get(index)!;
-    const standing = await standingOf(shelf, index, context, signal);
-    if (standing.refusal) context.warn(standing.refusal.message);
-    return seen.set(index, standing).get(index)!;
+    const state = await stateOf(shelf, index, context, signal);
+    if (state.refusal) context.troubles.warn(state.refusal.message);
+    return seen.set(index, state).get(index)!;
   };
 
-  // A glimpse can only overstate how recently a book was heard, as when two books share a jingle.
-  const hints = (await shelf.glimpses(signal))
-    .map((glimpse, index) => ({ index, atMost: glimpse ? context.store.recencyOf(glimpse) : 0 }))
-    .sort((a, b) => b.atMost - a.atMost);
   let best = { index: -1, recency: 0 };
-  for (const { index, atMost } of hints) {
+  for (const { index, atMost } of await likelyRecent(shelf, context, signal)) {
     if (atMost <= best.recency) break;
-    const standing = await look(index);
-    if (!standing.refusal && !standing.finished && standing.recency > best.recency) best = standing;
+    const state = await look(index);
+    if (!state.refusal && !state.finished && state.recency > best.recency) best = state;
   }
   if (best.index >= 0) return best.index;
 
@@ -62,7 +71,7 @@ export async function stepBook(
   for (let tried = 0; tried < shelf.size; tried++) {
     const index = roundShelf(shelf, from + count + tried * Math.sign(count));
     if (index === from) continue;
-    const { refusal, finished } = await standingOf(shelf, index, context, signal);
+    const { refusal, finished } = await stateOf(shelf, index, context, signal);
     if (!refusal && !(unfinished && finished)) return index;
   }
   return null;

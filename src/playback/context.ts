@@ -1,21 +1,23 @@
-import type { LytteError } from '../errors.ts';
-import type { Deck } from './deck.ts';
 import type { Notice } from './notice.ts';
-import type { Clock, Library, Store } from './ports.ts';
+import type { PlaybackConfig } from './playback-config.ts';
+import type { Clock, Library } from './ports.ts';
+import type { PromptArbiter } from './prompt-arbiter.ts';
 import type { Settings } from './settings.ts';
+import type { Store } from './store-port.ts';
+import type { Troubles } from './troubles.ts';
 
 /** What the session hands to each of its parts. */
 export interface Context {
+  config: PlaybackConfig;
   settings: Settings;
   clock: Clock;
-  deck: Deck;
+  arbiter: PromptArbiter;
   store: Store;
   library: Library;
-  /** The status is no longer what it was. */
+  troubles: Troubles;
+  /** What the listener has set the volume to since the last book was unloaded, if anything. */
+  volumeWithoutBook: number | null;
+  /** To be called when the status may have changed. */
   changed(): void;
   tell(notice: Notice): void;
-  /** Logs a trouble, and tells the listener. */
-  trouble(error: LytteError): void;
-  /** Only logs. */
-  warn(message: string): void;
 }

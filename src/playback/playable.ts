@@ -1,31 +1,36 @@
-import { type ErrorCode, LytteError } from '../errors.ts';
 import type { Mark, Publication } from '../publication/publication.ts';
-import type { Settings } from './settings.ts';
+import type { PlaybackConfig } from './playback-config.ts';
+import { ExplainedError } from './troubles.ts';
 
 const PROBLEMS_NAMED = 50;
 
-/** A refusal or a failure that one file is to blame for, which the voice can then name. */
-export class FileError extends LytteError {
-  constructor(
-    code: ErrorCode,
-    message: string,
-    readonly href: string | null,
-  ) {
-    super(code, message);
-  }
+/** False also where every clip lies past the end of its file. */
+function hasSound({ clips, resources }: Publication): boolean {
+  return clips.some(({ resource, from, to }) => {
+    const { audio, duration, estimated } = resources[resource]!;
+    return audio !== null && from < Math.min(to ?? Infinity, estimated ? Infinity : (duration ?? Infinity));
+  });
 }
 
 /** Why a publication may not be loaded, naming each file; or null if it may. */
-export function refusalOf(publication: Publication, onUnplayable: Settings['onUnplayable']): FileError | null {
+export function refusalOf(
+  publication: Publication,
+  onUnplayable: PlaybackConfig['onUnplayable'],
+): ExplainedError | null {
   const { title, problems, resources } = publication;
   const unplayable = new Set(resources.filter(({ audio }) => !audio).map(({ href }) => href));
-  const skippable = unplayable.size < resources.length && problems.every(({ href }) => unplayable.has(href));
-  if (skippable && (problems.length === 0 || onUnplayable === 'skip')) return null;
+  const offersRest = hasSound(publication) && problems.every(({ href }) => unplayable.has(href));
+  if (offersRest && (problems.length === 0 || onUnplayable === 'skip')) return null;
   const reasons = problems.slice(0, PROBLEMS_NAMED).map(({ href, message }) => `${href}: ${message}`);
   if (problems.length > PROBLEMS_NAMED)
     reasons.push(`and ${problems.length - PROBLEMS_NAMED} more (see lytte inspect)`);
-  const message = `can't play "${title}": ${reasons.join('; ') || 'it holds no audio'}`;
-  return new FileError('unplayable', message, problems[0]?.href ?? null);
+  const silence = resources.length > 0 ? 'all that it lists lies past the end of its files' : 'it holds no audio';
+  const message = `can't play "${title}": ${reasons.join('; ') || silence}`;
+  return new ExplainedError('unplayable', message, {
+    href: problems[0]?.href ?? null,
+    problem: problems[0]?.kind,
+    offersRest,
+  });
 }
 
 /** Resources that can't be played keep their numbers and their clips, so that places stay true, but take no time. */

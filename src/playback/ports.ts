@@ -1,7 +1,9 @@
 /** What the rules need of the world. The edges implement these; the unit tests fake them. */
+import type { SettingValues } from '../actions/settings.ts';
 import type { LytteError } from '../errors.ts';
 import type { Clip, Place, Publication } from '../publication/publication.ts';
 import type { Notice } from './notice.ts';
+import type { BookHint } from './store-port.ts';
 
 export interface Clock {
   /** Seconds on a clock that never jumps. */
@@ -82,9 +84,19 @@ export interface Player {
   hasDevice(): Promise<boolean>;
 }
 
+export interface VoiceSetting {
+  gain: number;
+  language: SettingValues['language'];
+  shaping: SoundShaping;
+  /** Has the narrator's own recordings, and the language of the titles. */
+  book: OpenBook | null;
+}
+
 export interface Voice {
-  /** Null where nothing is to be said. `gain` is the listener's, and `book` has the narrator's own recordings. */
-  prompt(notice: Notice, gain: number, book: OpenBook | null): Programme | null;
+  /** Null where nothing is to be said. */
+  prompt(notice: Notice, setting: VoiceSetting): Programme | null;
+  /** Makes the speech ahead of time, so that a later `prompt` of the same notice begins at once. */
+  prepare(notice: Notice, setting: VoiceSetting): void;
 }
 
 export interface Library {
@@ -99,8 +111,10 @@ export interface Library {
 export interface Shelf {
   readonly path: string;
   readonly size: number;
-  /** For each book, the fingerprint of one of its resources: far cheaper than reading them. */
-  glimpses(signal: AbortSignal): Promise<(string | null)[]>;
+  /** What each book is called before it has been read: the name of its folder or file. */
+  names(): string[];
+  /** One for each book. These are far cheaper than reading the books. */
+  hints(signal: AbortSignal): Promise<BookHint[]>;
   read(index: number, signal: AbortSignal): Promise<Publication>;
   /** The caller closes it. */
   open(index: number, signal: AbortSignal): Promise<OpenBook>;
@@ -114,93 +128,11 @@ export interface OpenBook {
   /** Resolves once the resource is known to last `seconds`, or its true duration is. */
   measure(resource: number, seconds: number): Promise<void>;
   open(clip: Clip, signal: AbortSignal): Promise<Decoding>;
-  /** Called at every save. What it has learnt is written then and while playing, so that a pause writes nothing. */
+  /** To be called at every save. The book caches its indexes then and during play, so nothing is written in a pause. */
   saving(playing: boolean): void;
   /** A resource's peaks, 0 to 1, from number `first` up to `end`. There are PEAKS_A_SECOND of them to a second. */
   peaks(resource: number, first: number, end: number): Promise<number[]>;
+  /** The cover as a media type and base64 data, or null. */
+  cover(): Promise<{ type: string; data: string } | null>;
   close(): void;
-}
-
-export interface Progress {
-  /** Null: neither heard nor moved yet. */
-  place: Place | null;
-  /** Null: never set. */
-  volume: number | null;
-  speed: number;
-  finished: boolean;
-  /** Wall time of the last listening. */
-  playedAt: number | null;
-  /** Still true in the store after a crash. */
-  playing: boolean;
-}
-
-export interface StoredProgress extends Progress {
-  /** Higher for a book heard more recently, whatever the wall clock said; 0 for one never heard. */
-  recency: number;
-}
-
-export const HAPPENINGS = [
-  'load',
-  'play',
-  'pause',
-  'jump',
-  'undo',
-  'sleep_set',
-  'sleep',
-  'removal',
-  'quit',
-  'finish',
-  'trouble',
-  'crash',
-  'import',
-] as const;
-
-export type Happening = (typeof HAPPENINGS)[number];
-
-export interface HistoryEntry {
-  /** Rises with each entry, and stays the same for good. */
-  number: number;
-  event: Happening;
-  at: number;
-  place: Place;
-  /** Where a jump left from. */
-  origin: Place | null;
-  /** Whether the book played on from here. */
-  playing: boolean;
-}
-
-export interface Bookmark {
-  name: string;
-  place: Place;
-  at: number;
-}
-
-/** One publication's part of the store. Every write is durable when it returns, or `Store.trouble` says why not. */
-export interface BookRecord {
-  /** A book that has grown since it was finished is no longer finished. */
-  progress(): StoredProgress | null;
-  /** One transaction. Where the last entry is a jump, one with `extendsJump` only moves its landing. */
-  save(progress: Progress, entry?: Omit<HistoryEntry, 'number'> & { extendsJump?: boolean }): void;
-  /** Oldest first. */
-  history(): HistoryEntry[];
-  /** Where the latest jump not yet undone left from. It counts as undone from now on. */
-  takeBackJump(): Place | null;
-  marks(): Bookmark[];
-  setMark(mark: Bookmark): void;
-  /** False if there was none of that name. */
-  removeMark(name: string): boolean;
-}
-
-export interface Store {
-  recordOf(publication: Publication): BookRecord;
-  /** The highest recency among the books that hold this audio, or 0. */
-  recencyOf(fingerprint: string): number;
-  rememberPath(path: string): void;
-  exportAll(): unknown;
-  /** Returns how many books it held. */
-  importAll(json: string): number;
-  /** Why places are being kept in memory only, or null. */
-  readonly trouble: LytteError | null;
-  /** Where there is a trouble, tries the disk again now. */
-  retry(): void;
 }

@@ -1,5 +1,5 @@
 import { indexAt, type Section, type Timeline } from '../publication/timeline.ts';
-import type { SeekBackLevel, Settings } from './settings.ts';
+import type { PlaybackConfig, SeekBackLevel } from './playback-config.ts';
 
 /**
  * A board with no clock battery wakes in 1970, or where it stopped. The second only makes an absence seem shorter,
@@ -16,8 +16,8 @@ function startAt(sections: Section[], time: number): number {
 }
 
 /** Where to play from after a pause of so many seconds at book time `time`. */
-export function afterPause(timeline: Timeline, time: number, pause: number, settings: Settings): number {
-  return Math.max(time - levelFor(pause, settings.seekBackLevels), startAt(timeline.sections, time));
+export function afterPause(timeline: Timeline, time: number, pause: number, config: PlaybackConfig): number {
+  return Math.max(time - levelFor(pause, config.seekBackLevels), startAt(timeline.sections, time));
 }
 
 /** Where a book with a stored place is loaded. `playedAt` and `now` are wall times. */
@@ -25,12 +25,9 @@ export function afterLoad(
   timeline: Timeline,
   time: number,
   { playedAt, now }: { playedAt: number | null; now: number },
-  settings: Settings,
+  config: PlaybackConfig,
 ): number {
   const trusted = playedAt !== null && playedAt >= EARLIEST_TRUE_TIME && now >= playedAt;
-  const back = Math.max(
-    settings.loadSeekBack,
-    trusted ? levelFor((now - playedAt) / 1000, settings.seekBackLevels) : 0,
-  );
+  const back = Math.max(config.loadSeekBack, trusted ? levelFor((now - playedAt) / 1000, config.seekBackLevels) : 0);
   return Math.max(time - back, startAt(timeline.sections, time), startAt(timeline.runs, time));
 }

@@ -1,38 +1,48 @@
-import { type Action, specOf } from '../actions/table.ts';
-import { type ErrorCode, isLytteError, LytteError } from '../errors.ts';
+import type { BluetoothRequest } from '../actions/bluetooth-request.ts';
+import type { HelperRequest } from '../actions/helper-request.ts';
+import { parseLine } from '../actions/line.ts';
+import { type Action, onlyLooks } from '../actions/table.ts';
+import { isLytteError, LytteError } from '../errors.ts';
 import { type BookAction, performOnBook } from './book-actions.ts';
 import type { Context } from './context.ts';
-import { Controls, type LoadOptions } from './controls.ts';
-import { Deck } from './deck.ts';
-import { clampVolume, gainOf } from './levels.ts';
+import { gainOf, limitOf, rememberVolume, startingVolume, volumeAfter } from './levels.ts';
+import { changeSetting, followStore, importProgress, sayReady, stickError } from './machine-actions.ts';
+import { type Menu, type MenuCommand, menuCommandFor, type MenuHost } from './menu-port.ts';
 import type { Notice } from './notice.ts';
-import { FileError } from './playable.ts';
-import type { Clock, Library, Player, Store, Voice } from './ports.ts';
-import type { Settings } from './settings.ts';
-import { bookStatus, NO_BOOK, type Status, type Trouble } from './status.ts';
+import type { PlaybackConfig } from './playback-config.ts';
+import type { Clock, Library, Outputs, Player, Voice, VoiceSetting } from './ports.ts';
+import { PromptArbiter } from './prompt-arbiter.ts';
+import { Settings } from './settings.ts';
+import { bookStatus, NO_BOOK, type Status } from './status.ts';
+import type { Store } from './store-port.ts';
+import { type LoadOptions, Transport } from './transport.ts';
+import { type ErrorView, ExplainedError, noticeOf, Troubles } from './troubles.ts';
 
-const ERRORS_KEPT = 100;
-
-/** A button has no screen to show a reply on, and can be locked. A client gets a reply. */
-export type Origin = 'button' | 'client';
-
-export interface ErrorView {
-  code: ErrorCode | 'warning';
-  message: string;
-  time: string;
-}
+/** A client gets a reply. A button has no screen to show one on, and can be locked. The menu acts for either. */
+export type Origin = 'button' | 'client' | 'menu';
 
 export interface SessionParts {
-  settings: Settings;
+  config: PlaybackConfig;
   clock: Clock;
   player: Player;
+  outputs: Outputs;
   store: Store;
   library: Library;
   voice: Voice | null;
+  /** The parts that are loaded only when they are used. */
+  optional: {
+    offers: MenuHost['offers'];
+    menu(host: MenuHost): Promise<Menu>;
+    helper(request: HelperRequest): Promise<unknown>;
+    bluetooth(request: BluetoothRequest): Promise<unknown>;
+  };
   log: (message: string) => void;
   /** Asks the process to close the session and exit. */
   quit: () => void;
 }
+
+/** These can be used while the menu is open. Any other action that does something closes it. */
+const KEEPS_MENU_OPEN: Action['name'][] = ['menu', 'volume', 'cycle_volume', 'mute', 'trouble', 'unload'];
 
 /** What the end of a held button sends. */
 function isRelease(action: Action): boolean {
@@ -40,15 +50,15 @@ function isRelease(action: Action): boolean {
 }
 
 /**
- * The one owner of state, which every input posts its actions to. An action changes the state at once, in the order
- * of arrival; only its reply waits, until the change has been heard. So a slow stick never holds up a button.
+ * Every input posts its actions here. An action changes the state at once, in the order of arrival. Only its reply
+ * waits, until the change has been heard, so a slow stick never holds up a button.
  */
 export class Session {
   private readonly context: Context;
-  private readonly controls: Controls;
+  private readonly transport: Transport;
   private readonly watchers = new Set<() => void>();
-  private readonly errors: ErrorView[] = [];
-  private trouble: Trouble | null = null;
+  private menu: Menu | null = null;
+  private menuLoading?: Promise<Menu>;
   /** Counted, so that a `play` that waits for a load can tell that it has been taken back. */
   private halts = 0;
   private locked = false;
@@ -56,51 +66,53 @@ export class Session {
   private changePending = false;
 
   constructor(private readonly parts: SessionParts) {
-    const { settings, clock, store, library, player } = parts;
+    const { config, clock, store, library, player, log } = parts;
+    const [changed, tell] = [() => this.changed(), (notice: Notice) => this.tell(notice)];
     this.context = {
-      settings,
-      clock,
-      store,
-      library,
-      deck: new Deck(player),
-      changed: () => this.changed(),
-      tell: (notice) => this.tell(notice),
-      trouble: (error) => this.report(error),
-      warn: (message) => this.warn(message),
+      ...{ config, clock, store, library, changed, tell },
+      settings: new Settings(config.settingDefaults, store),
+      arbiter: new PromptArbiter(player),
+      troubles: new Troubles(clock, { log, tell, changed }),
+      volumeWithoutBook: null,
     };
-    this.controls = new Controls(this.context, parts.quit);
+    this.transport = new Transport(this.context, parts.quit);
+    this.useChosenOutput();
+    store.onRecovery(() => {
+      this.withdraw('store_unwritable');
+      void followStore(this.transport);
+    });
   }
 
   status(): Status {
-    const { loaded, loads, sleep } = this.controls;
-    const trouble = this.trouble ?? this.parts.store.trouble;
+    const { loaded, isLoading, sleep } = this.transport;
+    const troubles = this.context.troubles.list().map(({ code, message }) => ({ code, message }));
     return {
-      state: loaded?.listening.state ?? (loads.busy ? 'loading' : 'empty'),
-      ...(loaded ? bookStatus(loaded) : NO_BOOK),
+      state: loaded?.player.state ?? (isLoading ? 'loading' : 'empty'),
+      ...(loaded ? bookStatus(loaded) : { ...NO_BOOK, volume: this.context.volumeWithoutBook }),
+      max_speed: this.context.config.maxSpeed,
       sleep: sleep.status(),
       locked: this.locked,
-      trouble: trouble && { code: trouble.code, message: trouble.message },
+      menu: this.menu?.status() ?? null,
+      trouble: troubles[0] ?? null,
+      troubles,
     };
   }
 
-  /** Calls `watcher` whenever the status may have changed, other than by time passing. Returns the undoing. */
+  /** Calls `watcher` whenever the status may have changed, other than by time passing. Returns the function that ends that. */
   watch(watcher: () => void): () => void {
     this.watchers.add(watcher);
     return () => this.watchers.delete(watcher);
   }
 
   /** Carries out the actions of one line, stopping at the first that fails. Resolves to the last one's result. */
-  async perform(actions: Action[], origin: Origin): Promise<unknown> {
-    if (origin === 'button' && this.swallowsPress(actions)) return;
+  async perform(given: Action[], origin: Origin): Promise<unknown> {
     let result: unknown;
     try {
-      for (const action of actions) result = await this.performOne(action, origin);
-    } catch (error) {
-      const told = !isLytteError(error) || error.code === 'cancelled' || error.message === this.trouble?.message;
-      if (origin === 'button' && !told) {
-        if (error instanceof FileError) this.report(error);
-        else this.tell({ type: 'refused', code: error.code });
+      for (const action of origin === 'button' ? this.meaningOfPress(given) : given) {
+        result = await this.performOne(action, origin);
       }
+    } catch (error) {
+      if (isLytteError(error)) this.soundRefusal(error, origin);
       throw error;
     }
     return result;
@@ -108,167 +120,196 @@ export class Session {
 
   /** `load`, with the choices that only the command line has. */
   load(path: string, options: LoadOptions): Promise<void> {
-    return this.controls.load(path, options);
+    return this.transport.load(path, options);
   }
 
   /** Loads the newest mounted stick that has a book, if any. */
   loadStick(options: LoadOptions): Promise<void> {
-    return this.controls.loadStick(this.parts.library.sticks(), options);
+    return this.transport.loadStick(this.parts.library.sticks(), options);
   }
 
-  /** For the edges too: logs a trouble, shows it in the status and tells the listener. */
-  report(error: LytteError): void {
-    if (error !== this.parts.store.trouble) this.trouble = error;
-    this.warn(error.message, error.code);
-    this.tell({ type: 'trouble', code: error.code, href: error instanceof FileError ? error.href : null });
-    this.changed();
+  /** Says that the player is ready, unless it has a book or a stick to tell of. */
+  announceReady(): void {
+    sayReady(this.transport, this.context);
   }
 
-  /** Takes a trouble of this kind out of the status, once its cause has gone. */
-  withdraw(code: string): void {
-    if (this.trouble?.code !== code) return;
-    this.trouble = null;
-    this.changed();
+  /** Lets the edges raise a trouble. Where one code has several sources, each names itself. */
+  report(error: LytteError, source = ''): void {
+    this.context.troubles.raise(`${error.code} ${source}`, error);
+  }
+
+  /** Clears what `report` raised, once its cause has gone. */
+  withdraw(code: string, source = ''): void {
+    this.context.troubles.clear(`${code} ${source}`);
   }
 
   /** Logs what needs no telling. `errors` lists it. */
-  warn(message: string, code: ErrorCode | 'warning' = 'warning'): void {
-    this.errors.push({ time: new Date(this.parts.clock.wall()).toISOString(), code, message });
-    if (this.errors.length > ERRORS_KEPT) this.errors.shift();
-    this.parts.log(message);
+  warn(message: string, code?: ErrorView['code']): void {
+    this.context.troubles.warn(message, code);
   }
 
   /** Saves, and lets the sound die away. */
   async close(): Promise<void> {
     this.closed = true;
-    this.context.deck.hush();
-    await this.controls.unload(null, 'quit');
+    const silent = this.transport.unload(null, 'quit');
+    this.menu?.close();
+    this.context.arbiter.hush();
+    await silent;
   }
 
-  /** A press does nothing else while the buttons are locked, or when it shows that a sleeper is still awake. */
-  private swallowsPress(actions: Action[]): boolean {
-    const { loaded, sleep } = this.controls;
-    if (actions.every(isRelease)) return false;
-    if (this.locked) return !actions.some(({ name }) => name === 'lock');
-    if (!loaded || !sleep.isFading) return false;
-    sleep.extend(loaded.listening);
-    return true;
+  /** A press does nothing while the buttons are locked, or when it shows that a sleeper is still awake. */
+  private meaningOfPress(actions: Action[]): Action[] {
+    const { loaded, sleep } = this.transport;
+    if (actions.every(isRelease)) return actions;
+    if (this.locked) return actions.some(({ name }) => name === 'lock') ? actions : [];
+    this.useChosenOutput();
+    const direction = this.menu?.isOpen ? actions.map(menuCommandFor).find(Boolean) : null;
+    if (direction) return [{ name: 'menu', direction }];
+    if (!loaded || !sleep.isFading) return actions;
+    sleep.extend(loaded);
+    return [];
+  }
+
+  private soundRefusal(error: LytteError, origin: Origin): void {
+    const wasTold =
+      error.code === 'cancelled' || this.context.troubles.list().some(({ message }) => message.endsWith(error.message));
+    if (wasTold || (origin === 'client' && error.code !== 'incomplete')) return;
+    if (error instanceof ExplainedError) this.warn(error.message, error.code);
+    this.tell(error instanceof ExplainedError ? noticeOf(error) : { type: 'refused', code: error.code });
   }
 
   private async performOne(action: Action, origin: Origin): Promise<unknown> {
-    if (specOf(action.name).looks) return this.dispatch(action, origin);
+    if (onlyLooks(action)) return this.dispatch(action, origin);
     if (this.closed) throw new LytteError('cancelled', 'lytte is shutting down');
-    const { loaded, sleep } = this.controls;
-    // The end of a held button, or a stick that isn't the loaded one, is no reason to stop talking.
-    const idle = action.name === 'unload' || isRelease(action);
-    if (!idle) this.context.deck.hush();
-    if (loaded && sleep.isFading && !idle && action.name !== 'sleep') sleep.extend(loaded.listening);
+    const { loaded, sleep } = this.transport;
+    // The end of a held button, or the removal of another stick, is no reason to stop talking.
+    const isIdle = action.name === 'unload' || isRelease(action);
+    if (!isIdle)
+      this.context.arbiter.hush(action.name === 'load' || action.name === 'trouble' ? 'but_troubles' : 'all');
+    if (loaded && sleep.isFading && !isIdle && action.name !== 'sleep') sleep.extend(loaded);
     try {
-      return await this.dispatch(action, origin);
+      const done = this.dispatch(action, origin);
+      if (origin !== 'menu' && !isIdle && !KEEPS_MENU_OPEN.includes(action.name)) this.menu?.close();
+      return await done;
     } finally {
       this.changed();
     }
   }
 
   private async dispatch(action: Action, origin: Origin): Promise<unknown> {
-    const { controls, context } = this;
-    if (origin === 'button' && !controls.loaded && (action.name === 'pause' || action.name === 'stop')) {
-      this.tell({ type: 'button', action });
-    }
+    const { transport, context, parts } = this;
     switch (action.name) {
       case 'status':
         return this.status();
       case 'subscribe':
         return;
       case 'errors':
-        return [...this.errors];
+        return context.troubles.errors();
       case 'export':
         return context.store.exportAll();
       case 'import':
-        return this.import(action.json);
+        return importProgress(action.json, transport, context);
+      case 'outputs':
+        return parts.outputs.list();
+      case 'settings':
+        return context.settings.list(await parts.outputs.list());
+      case 'set':
+        return changeSetting(action, parts.outputs, transport, context);
       case 'pause':
       case 'stop':
+        if (origin === 'button' && !transport.loaded) this.tell({ type: 'button', action });
         this.halts++;
-        return controls.halt(action.name === 'pause' ? 'paused' : 'stopped');
+        return transport.halt(action.name);
       case 'quit':
         await this.close();
-        return this.parts.quit();
+        return parts.quit();
       case 'load':
-        this.trouble = null;
-        return controls.load(action.path).catch((error: unknown) => this.loadFailed(action.path, error));
+        this.useChosenOutput();
+        return transport.load(action.path).catch((error) => Promise.reject(transport.loadFailed(action.path, error)));
       case 'unload':
         return this.unload(action.path);
       case 'lock':
         this.locked = !this.locked;
         return this.tell({ type: 'lock', locked: this.locked });
       case 'trouble':
-        return this.report(new LytteError('unreadable_stick', "a stick was put in, but it can't be read"));
+        return transport.stickFailed(action.path, stickError(action.fault));
+      case 'menu':
+        return this.onMenu(action.direction);
+      case 'bluetooth':
+        return parts.optional.bluetooth(action.request);
+      case 'helper': {
+        const result = await parts.optional.helper(action.request);
+        if (action.request.kind === 'code') this.tell({ type: 'helper', ...(result as { url: string; code: string }) });
+        return result;
+      }
       default:
         return this.onBook(action, origin);
     }
   }
 
   private async onBook(action: BookAction, origin: Origin): Promise<unknown> {
-    const { controls, halts } = this;
-    while (!controls.loaded && controls.loads.busy) await controls.loads.progress();
-    if (controls.loaded) {
-      if (action.name === 'play' || action.name === 'toggle_play_pause') {
-        if (this.halts !== halts) return;
-        this.trouble = null;
-      }
-      return performOnBook(action, controls.loaded, controls, this.context);
+    const { transport, context, halts } = this;
+    if (!transport.loaded && transport.isLoading) await transport.awaitBook();
+    if (action.name === 'play' || action.name === 'toggle_play_pause') {
+      if (this.halts !== halts) return;
+      this.useChosenOutput();
+      // The damage is in the past, and the listener has been told of it.
+      this.withdraw('store_damaged');
+      const rest = transport.playOffer(origin === 'button');
+      if (rest) return void (await rest);
     }
-    if (origin === 'client') throw new LytteError('nothing_loaded', 'no book is loaded');
+    if (transport.loaded) return performOnBook(action, transport.loaded, transport, context);
+    if (action.name === 'volume' || action.name === 'cycle_volume') {
+      const volume = (context.volumeWithoutBook = volumeAfter(action, startingVolume(context), context.config));
+      rememberVolume(volume, context);
+      return this.tell({ type: 'volume', volume, limit: limitOf(volume, context.config), hasBook: false });
+    }
+    if (origin !== 'button') throw new LytteError('nothing_loaded', 'no book is loaded');
     if (!isRelease(action)) this.tell({ type: 'button', action });
   }
 
   private unload(path: string | null): Promise<void> {
-    const { loaded } = this.controls;
-    const silent = this.controls.unload(path);
-    if (!this.controls.loaded) this.trouble = null;
-    if (loaded !== this.controls.loaded) this.context.deck.hush();
+    const { loaded } = this.transport;
+    const silent = this.transport.unload(path);
+    if (loaded !== this.transport.loaded) {
+      this.menu?.close();
+      this.context.arbiter.hush();
+    }
     return silent;
   }
 
-  /** A stick's other partition may well have no book on it. */
-  private loadFailed(given: string, error: unknown): never {
-    const { loads, loaded } = this.controls;
-    const others = loaded ? [loaded.shelf.path] : [];
-    throw loads.tellFailure(error, loads.hasSibling(this.parts.library.resolve(given), ...others));
+  private async onMenu(command: MenuCommand): Promise<void> {
+    const { parts, context, transport } = this;
+    this.menu ??= await (this.menuLoading ??= parts.optional.menu({
+      context,
+      offers: parts.optional.offers,
+      loaded: () => transport.loaded,
+      status: () => this.status(),
+      run: async (line) => this.perform(parseLine(line), 'menu'),
+      prepare: (notice) => parts.voice?.prepare(notice, this.voiceSetting()),
+    }));
+    await this.menu.perform(command);
   }
 
-  /** The loaded book holds its place in memory, so it is saved first, and follows the import if that wins. */
-  private async import(json: string): Promise<{ books: number }> {
-    const { controls, context } = this;
-    const { listening, moves } = controls.loaded ?? {};
-    listening?.save();
-    const before = listening?.record.progress();
-    const books = context.store.importAll(json);
-    const after = listening?.record.progress();
-    if (listening && after?.place && JSON.stringify(after) !== JSON.stringify(before)) {
-      if (after.finished) void controls.halt('paused');
-      listening.adopt(after);
-      const heard = moves!.jump(after.place);
-      if (after.finished) listening.finish();
-      listening.save();
-      await heard;
-    }
-    if (context.store.trouble) throw context.store.trouble;
-    return { books };
+  private useChosenOutput(): void {
+    this.parts.outputs.choose(this.context.settings.get('output'));
+  }
+
+  private voiceSetting(): VoiceSetting {
+    const { loaded } = this.transport;
+    const gain = loaded?.player.gain ?? gainOf(startingVolume(this.context));
+    const { settings } = this.context;
+    return { gain, book: loaded?.book ?? null, language: settings.get('language'), shaping: settings.shaping() };
   }
 
   private tell(notice: Notice): void {
-    const { settings, voice } = this.parts;
-    if (notice.type === 'sound_back') this.trouble = null;
-    const listening = this.controls.loaded?.listening;
-    const gain = listening?.gain ?? gainOf(clampVolume(settings.defaultVolume, settings));
-    const prompt = this.closed ? null : voice?.prompt(notice, gain, listening?.book ?? null);
-    if (prompt) this.context.deck.say(prompt);
+    const prompt = this.closed ? null : this.parts.voice?.prompt(notice, this.voiceSetting());
+    if (prompt) this.context.arbiter.say(prompt, notice.type === 'trouble');
   }
 
   /** One action makes several changes, so the watchers are told once, when it is through. */
   private changed(): void {
-    this.controls.sleep.update();
+    this.transport.sleep.update();
     if (this.changePending) return;
     this.changePending = true;
     void Promise.resolve().then(() => {

@@ -1,17 +1,16 @@
 import type { SleepRequest } from '../actions/arguments.ts';
-import type { Place } from '../publication/publication.ts';
-import { indexAt } from '../publication/timeline.ts';
+import { INSTANT } from '../publication/timeline.ts';
 import type { Context } from './context.ts';
-import type { Listening } from './listening.ts';
+import type { LoadedBook } from './loaded-book.ts';
 
 const CYCLE_MINUTES = [15, 30, 45, 60];
 /** What a press during the fade adds to a timer that was set for a time of day. */
 const EXTENSION_SECONDS = 15 * 60;
 
 type Timer =
-  /** Counts only while the book plays: `left` was true at `since`, which is null during a pause. */
+  /** Counts only while the book plays. `left` was true at `since`, which is null during a pause. */
   | { kind: 'after'; length: number; left: number; since: number | null }
-  /** On the steady clock, so that setting the wall clock changes nothing. */
+  /** The deadline is on the steady clock, so that setting the wall clock changes nothing. */
   | { kind: 'at'; deadline: number }
   | { kind: 'chapter' };
 
@@ -35,13 +34,14 @@ function secondsUntil(minute: number, wall: number): number {
 /** Fades the book out and pauses it. It outlives a change of book, as a sleeper would want. */
 export class SleepTimer {
   private timer: Timer | null = null;
+  /** Whether the config set the timer, and not the listener. */
+  private isAutomatic = false;
   private fading = false;
   private cancel?: () => void;
 
   constructor(
     private readonly context: Context,
-    private readonly current: () => Listening | undefined,
-    private readonly beforeExpiry: () => void,
+    private readonly transport: { loaded(): LoadedBook | null; beforeExpiry(): void },
   ) {}
 
   get isFading(): boolean {
@@ -53,87 +53,105 @@ export class SleepTimer {
     return timer && { mode: timer.kind, remaining: Math.round(this.remaining(timer) * 10) / 10, fading };
   }
 
-  set(listening: Listening, request: SleepRequest): void {
-    this.arm(listening, request);
+  set(loaded: LoadedBook, request: SleepRequest): void {
+    this.isAutomatic = false;
+    this.arm(loaded, request);
     const { timer } = this;
     const until = !timer ? 'off' : timer.kind === 'chapter' ? 'chapter' : this.remaining(timer);
     this.context.tell({ type: 'sleep', until });
   }
 
-  /** To be called on `play`. A timer that is already running is left alone. */
-  armAutomatically(listening: Listening): void {
-    const { autoSleep, autoSleepHours } = this.context.settings;
-    if (this.timer || autoSleep.kind === 'off') return;
-    const now = minuteOfDay(this.context.clock.wall());
-    const [from, to] = autoSleepHours ?? [0, 24 * 60];
-    if (from <= to ? now >= from && now < to : now >= from || now < to) this.arm(listening, autoSleep);
+  /** To be called just before `play`. A timer that is already running is left alone. */
+  armAutomatically(loaded: LoadedBook): void {
+    const { autoSleep } = this.context.config;
+    this.dropIfOutOfHours();
+    if (this.timer || autoSleep.kind === 'off' || !this.isInAutoHours()) return;
+    this.isAutomatic = true;
+    this.arm(loaded, autoSleep);
   }
 
-  /** The listener is still awake: the same again, or one more chapter. */
-  extend(listening: Listening): void {
+  /** For a listener who is still awake: the same time again, or one more chapter. */
+  extend(loaded: LoadedBook): void {
     const { timer } = this;
-    if (timer?.kind === 'chapter') this.arm(listening, timer, listening.stopAt ?? undefined);
-    else this.arm(listening, { kind: 'after', seconds: timer?.kind === 'after' ? timer.length : EXTENSION_SECONDS });
+    if (timer?.kind === 'chapter') this.arm(loaded, timer, 'next');
+    else this.arm(loaded, { kind: 'after', seconds: timer?.kind === 'after' ? timer.length : EXTENSION_SECONDS });
   }
 
-  /** To be called before the book moves or is first played: "the chapter" is the one that it lands in. */
-  follow(listening: Listening, place: Place): void {
-    const { timeline } = listening;
-    const next = timeline.sections[indexAt(timeline.sections, timeline.timeOf(place)) + 1];
-    listening.stopAt = this.timer?.kind === 'chapter' ? timeline.placeAt(next?.start ?? Infinity) : null;
+  /** To be called for a book that has just been loaded. */
+  follow({ player }: LoadedBook): void {
+    player.stopAtChapterEnd(this.timer?.kind === 'chapter' ? 'current' : null);
   }
 
   /** To be called after anything has changed. */
   update(): void {
-    const { timer, context } = this;
-    const listening = this.current();
-    const playing = listening?.state === 'playing';
+    const { arbiter, clock, config } = this.context;
+    const player = this.transport.loaded()?.player;
+    const playing = player?.state === 'playing';
     this.cancel?.();
+    if (!playing) this.dropIfOutOfHours();
+    const { timer } = this;
     if (timer?.kind === 'after') {
-      Object.assign(timer, { left: this.remaining(timer), since: playing ? context.clock.steady() : null });
+      Object.assign(timer, { left: this.remaining(timer), since: playing ? clock.steady() : null });
     }
     const remaining = timer ? this.remaining(timer) : Infinity;
-    // A fade no longer than half the timer, or a short one would never be heard at full volume.
-    const fade = Math.min(context.settings.sleepFade, timer?.kind === 'after' ? timer.length / 2 : Infinity);
+    // The fade is no longer than half the timer, or a short one would never be heard at full volume.
+    const fade = Math.min(config.sleepFade, timer?.kind === 'after' ? timer.length / 2 : Infinity);
     const fading = playing && remaining <= fade + 0.01;
-    if (fading) context.deck.fadeOut(remaining);
-    else if (this.fading && listening) context.deck.setGain(listening.gain);
+    if (fading) arbiter.fadeOut(remaining);
+    else if (this.fading && player) arbiter.setGain(player.gain);
     this.fading = fading;
 
-    if (!timer || (!playing && timer.kind !== 'at')) return;
-    // At a chapter's end it is the book that stops, on the very sample.
-    if (timer.kind === 'chapter' && fading) return;
-    if (fading || !playing) this.cancel = context.clock.after(remaining, () => this.expire());
-    else this.cancel = context.clock.after(remaining - fade, () => context.changed());
+    const wakeAfter = (seconds: number): void =>
+      void (this.cancel = clock.after(seconds, () => this.context.changed()));
+    if (!timer) return;
+    if (!playing && timer.kind !== 'at') {
+      if (this.isAutomatic && config.autoSleepHours) wakeAfter(secondsUntil(config.autoSleepHours[1], clock.wall()));
+    } else if (playing && !fading) {
+      wakeAfter(remaining - fade);
+    } else if (timer.kind !== 'chapter') {
+      // At a chapter's end it is the book player that stops, on the very sample.
+      this.cancel = clock.after(remaining, () => this.expire());
+    }
   }
 
-  /** Pauses, marks the spot and clears the timer. */
+  /** Pauses the book and clears the timer. */
   expire(): void {
-    this.beforeExpiry();
-    const listening = this.current();
-    const wasHeard = listening?.state === 'playing' || this.timer?.kind === 'chapter';
+    this.transport.beforeExpiry();
+    const player = this.transport.loaded()?.player;
+    const wasHeard = player?.state === 'playing' || this.timer?.kind === 'chapter';
     this.timer = null;
-    if (listening && wasHeard) {
-      void listening.halt('paused', true);
-      listening.stopAt = null;
-      this.mark(listening, 'sleep-end');
-      listening.save('sleep');
-    }
+    if (player && wasHeard) void player.halt('sleep');
+    this.clear();
     this.context.changed();
+  }
+
+  /** A pause may come at the very moment when the chapter ends. The timer has then run out all the same. */
+  expireAtChapterEnd(): void {
+    if ((this.transport.loaded()?.player.untilChapterStop() ?? Infinity) < INSTANT) this.expire();
   }
 
   clear(): void {
     this.timer = null;
+    this.transport.loaded()?.player.stopAtChapterEnd(null);
     this.update();
   }
 
-  private arm(listening: Listening, request: SleepRequest, inChapterAt: Place = listening.here()): void {
-    const stoppedAt = listening.stopAt;
+  private isInAutoHours(): boolean {
+    const now = minuteOfDay(this.context.clock.wall());
+    const [from, to] = this.context.config.autoSleepHours ?? [0, 24 * 60];
+    return from <= to ? now >= from && now < to : now >= from || now < to;
+  }
+
+  /** What is left of the night's timer must not cut the morning's listening short. */
+  private dropIfOutOfHours(): void {
+    if (this.timer && this.isAutomatic && !this.isInAutoHours()) this.clear();
+  }
+
+  private arm({ player, recorder }: LoadedBook, request: SleepRequest, chapter: 'current' | 'next' = 'current'): void {
     this.timer = this.timerFor(request);
-    this.follow(listening, inChapterAt);
-    if (stoppedAt ?? listening.stopAt) void listening.restart();
-    if (this.timer) this.mark(listening, 'sleep-start');
-    listening.save(this.timer ? 'sleep_set' : undefined);
+    player.stopAtChapterEnd(this.timer?.kind === 'chapter' ? chapter : null);
+    if (this.timer) recorder.sleepTimerSet();
+    this.context.changed();
   }
 
   private timerFor(request: SleepRequest): Timer | null {
@@ -159,12 +177,7 @@ export class SleepTimer {
     const now = this.context.clock.steady();
     if (timer.kind === 'at') return Math.max(0, timer.deadline - now);
     if (timer.kind === 'after') return Math.max(0, timer.left - (now - (timer.since ?? now)));
-    const listening = this.current();
-    if (!listening?.stopAt) return 0;
-    return Math.max(0, listening.timeline.timeOf(listening.stopAt) - listening.time()) / listening.speed;
-  }
-
-  private mark(listening: Listening, name: string): void {
-    listening.record.setMark({ name, place: listening.here(), at: this.context.clock.wall() });
+    const player = this.transport.loaded()?.player;
+    return player ? (player.untilChapterStop() ?? 0) / player.levels.speed : 0;
   }
 }

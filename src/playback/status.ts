@@ -1,13 +1,17 @@
-import type { ErrorCode } from '../errors.ts';
 import { indexAt } from '../publication/timeline.ts';
-import type { Loaded } from './controls.ts';
+import type { LoadedBook } from './loaded-book.ts';
+import type { MenuStatus } from './menu-port.ts';
 import type { ChapterName } from './notice.ts';
 import type { SleepStatus } from './sleep-timer.ts';
+import type { Trouble } from './troubles.ts';
 import { chapterAt, rounded } from './views.ts';
 
 /** With nothing loaded, each of these is null. Times are seconds. */
 interface BookStatus {
   title: string;
+  author: string | null;
+  narrator: string | null;
+  language: string | null;
   position: number;
   duration: number;
   volume: number;
@@ -23,21 +27,25 @@ interface BookStatus {
   scan: 'forward' | 'back' | null;
 }
 
-export interface Trouble {
-  code: ErrorCode;
-  message: string;
-}
+export type { Trouble };
 
 export type Status = { [Key in keyof BookStatus]: BookStatus[Key] | null } & {
   state: 'empty' | 'loading' | 'paused' | 'playing' | 'stopped' | 'finished';
   sleep: SleepStatus | null;
   locked: boolean;
-  /** What is wrong at present. */
+  max_speed: number;
+  menu: MenuStatus | null;
+  /** The first of `troubles`. */
   trouble: Trouble | null;
+  /** All that is wrong now, gravest first. */
+  troubles: Trouble[];
 };
 
 export const NO_BOOK: Record<keyof BookStatus, null> = {
   title: null,
+  author: null,
+  narrator: null,
+  language: null,
   position: null,
   duration: null,
   volume: null,
@@ -52,13 +60,18 @@ export const NO_BOOK: Record<keyof BookStatus, null> = {
   scan: null,
 };
 
-export function bookStatus({ listening, shelf, index, winder }: Loaded): BookStatus {
-  const { timeline, volume, speed, muted, selection } = listening;
-  const time = listening.time();
+export function bookStatus({ player, shelf, index, scanner }: LoadedBook): BookStatus {
+  const { timeline, selection } = player;
+  const { volume, speed, muted } = player.levels;
+  const { title, author, narrator, language } = timeline.publication;
+  const time = player.time();
   const { clip, offset } = timeline.placeAt(time);
   const { resource } = timeline.spans[clip]!;
   return {
-    title: timeline.publication.title,
+    title,
+    author,
+    narrator,
+    language,
     position: rounded(time),
     duration: rounded(timeline.duration),
     volume,
@@ -74,6 +87,6 @@ export function bookStatus({ listening, shelf, index, winder }: Loaded): BookSta
       to: rounded(timeline.timeOf(selection.to)),
       repeat: selection.repeat,
     },
-    scan: winder.direction,
+    scan: scanner.direction,
   };
 }

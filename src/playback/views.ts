@@ -2,11 +2,12 @@
 import type { Moment } from '../actions/arguments.ts';
 import { LytteError } from '../errors.ts';
 import { indexAt, Timeline } from '../publication/timeline.ts';
+import type { BookPlayer } from './book-player.ts';
 import type { Context } from './context.ts';
-import type { Listening } from './listening.ts';
-import type { ChapterName } from './notice.ts';
+import type { LoadedBook } from './loaded-book.ts';
+import type { ChapterName, Notice } from './notice.ts';
 import { refusalOf, withoutUnplayable } from './playable.ts';
-import type { Happening, Shelf } from './ports.ts';
+import type { HistoryEvent } from './store-port.ts';
 
 export interface ChapterView extends ChapterName {
   depth: number;
@@ -26,6 +27,9 @@ export interface FileView {
 export interface BookView {
   number: number;
   title: string;
+  author: string | null;
+  narrator: string | null;
+  language: string | null;
   duration: number;
   position: number;
   finished: boolean;
@@ -42,7 +46,7 @@ export interface MarkView {
 
 export interface HistoryView {
   number: number;
-  event: Happening;
+  event: HistoryEvent;
   /** ISO 8601. */
   time: string;
   position: number;
@@ -68,7 +72,7 @@ export function chapterAt(timeline: Timeline, time: number): ChapterName | null 
   return index < 0 ? null : { number: index + 1, title: timeline.sections[index]!.title };
 }
 
-export function chaptersOf({ timeline }: Listening): ChapterView[] {
+export function chaptersOf(timeline: Timeline): ChapterView[] {
   return timeline.sections.map(({ title, depth, start, clip, offset }, index) => ({
     number: index + 1,
     title,
@@ -79,7 +83,7 @@ export function chaptersOf({ timeline }: Listening): ChapterView[] {
   }));
 }
 
-export function filesOf({ timeline }: Listening): FileView[] {
+export function filesOf(timeline: Timeline): FileView[] {
   const heard = timeline.spans.filter(({ length }) => length > 0);
   const starts = new Map(heard.reverse().map(({ resource, start }) => [resource, rounded(start)]));
   return timeline.publication.resources.map(({ href, duration, audio }, index) => ({
@@ -90,32 +94,36 @@ export function filesOf({ timeline }: Listening): FileView[] {
   }));
 }
 
-/** Reads every book that has not been read yet. */
-export async function booksOf(
-  { shelf, index: current, listening }: { shelf: Shelf; index: number; listening: Listening },
-  { store, settings }: Context,
-  signal: AbortSignal,
-): Promise<BookView[]> {
+export function whereNotice(player: BookPlayer): Notice {
+  const [{ timeline }, heard] = [player, player.time()];
+  return { type: 'where', chapter: chapterAt(timeline, heard), heard, left: timeline.duration - heard };
+}
+
+/** Reads the book, if it has not been read before. */
+export async function bookView(loaded: LoadedBook, index: number, { store, config }: Context): Promise<BookView> {
+  const current = index === loaded.index;
+  const publication = current ? loaded.book.publication : await loaded.shelf.read(index, loaded.signal);
+  const { title, author, narrator, language } = publication;
+  const timeline = new Timeline(withoutUnplayable(publication));
+  const progress = store.recordOf(publication).progress();
+  return {
+    ...{ number: index + 1, title, author, narrator, language },
+    duration: rounded(timeline.duration),
+    position: rounded(current ? loaded.player.time() : progress?.place ? timeline.timeOf(progress.place) : 0),
+    finished: progress?.finished ?? false,
+    current,
+    problem: refusalOf(publication, config.onUnplayable)?.message ?? null,
+  };
+}
+
+export async function booksOf(loaded: LoadedBook, context: Context): Promise<BookView[]> {
   const books: BookView[] = [];
-  for (let index = 0; index < shelf.size; index++) {
-    const publication = index === current ? listening.book.publication : await shelf.read(index, signal);
-    const timeline = new Timeline(withoutUnplayable(publication));
-    const progress = store.recordOf(publication).progress();
-    books.push({
-      number: index + 1,
-      title: publication.title,
-      duration: rounded(timeline.duration),
-      position: rounded(index === current ? listening.time() : progress?.place ? timeline.timeOf(progress.place) : 0),
-      finished: progress?.finished ?? false,
-      current: index === current,
-      problem: refusalOf(publication, settings.onUnplayable)?.message ?? null,
-    });
-  }
+  for (let index = 0; index < loaded.shelf.size; index++) books.push(await bookView(loaded, index, context));
   return books;
 }
 
 /** By position. */
-export function marksOf({ record, timeline }: Listening): MarkView[] {
+export function marksOf({ record, player: { timeline } }: LoadedBook): MarkView[] {
   return record
     .marks()
     .map(({ name, place, at }) => ({ name, position: timeline.timeOf(place), time: new Date(at).toISOString() }))
@@ -123,7 +131,7 @@ export function marksOf({ record, timeline }: Listening): MarkView[] {
 }
 
 /** Oldest first. */
-export function historyOf({ record, timeline }: Listening): HistoryView[] {
+export function historyOf({ record, player: { timeline } }: LoadedBook): HistoryView[] {
   return record.history().map(({ number, event, at, place, origin, playing }) => ({
     number,
     event,
@@ -141,10 +149,10 @@ function wallTimeOf({ minuteOfDay, day }: Moment, now: number): number {
   return date.getTime();
 }
 
-export function whereaboutsAt(listening: Listening, moment: Moment, now: number): WhereaboutsView {
+export function whereaboutsAt(loaded: LoadedBook, moment: Moment, now: number): WhereaboutsView {
   const asked = wallTimeOf(moment, now);
-  const present = { time: new Date(now).toISOString(), position: listening.time(), from: null };
-  const entries = historyOf(listening);
+  const present = { time: new Date(now).toISOString(), position: loaded.player.time(), from: null };
+  const entries = historyOf(loaded);
   const after = (index: number): Pick<HistoryView, 'time' | 'position' | 'from'> => entries[index + 1] ?? present;
   // An entry from a time when the clock had fallen back to 1970 is before everything, but says nothing of this moment.
   const index = entries.findLastIndex(({ time }, i) => {

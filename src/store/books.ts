@@ -1,13 +1,9 @@
-/** The rows of the store, and how a book is found by its content. */
-import type { Happening } from '../playback/ports.ts';
+/** The rows of the store. A row of `books` stands for one list of files, so a book that was mended has several. */
+import type { HistoryEvent } from '../playback/store-port.ts';
 import type { Connection } from './connection.ts';
+import { type AudioFile, type FileList, openingOf, totalSeconds } from './file-list.ts';
 
 export const HISTORY_KEPT = 1000;
-/** Enough to find a book whose first files couldn't be played. */
-const FINGERPRINTS_LOOKED_UP = 16;
-
-/** One for each resource, in order. Null stands for a file that couldn't be played, and matches any. */
-export type Fingerprints = (string | null)[];
 
 export interface BookRow {
   id: number;
@@ -19,12 +15,25 @@ export interface BookRow {
   played_at: number | null;
   recency: number;
   playing_in: string | null;
+  moved: number;
+  inherited: number;
+  location: string | null;
+}
+
+/** A damaged store is read as it is, so the columns that version 2 added may be absent. */
+export interface ResourceRow {
+  book: number;
+  number: number;
+  fingerprint: string | null;
+  seconds?: number | null;
+  name?: string | null;
+  landmarks?: string | null;
 }
 
 export interface HistoryRow {
   book: number;
   number: number;
-  event: Happening;
+  event: HistoryEvent;
   at: number;
   place: string;
   origin: string | null;
@@ -39,85 +48,73 @@ export interface MarkRow {
   at: number;
 }
 
-export interface Match {
-  id: number;
-  /** False: the book has had files added at the end since. */
-  whole: boolean;
-}
-
-/** The stored book whose list is the longest prefix of this one. */
-export function findBook(connection: Connection, fingerprints: Fingerprints): Match | null {
-  const known = fingerprints.filter((fingerprint) => fingerprint !== null).slice(0, FINGERPRINTS_LOOKED_UP);
-  const candidates = connection.all<{ id: number }>(
-    `SELECT id FROM books WHERE id IN
-       (SELECT book FROM resources WHERE fingerprint IN (SELECT value FROM json_each(?))) ORDER BY recency DESC`,
-    JSON.stringify(known),
-  );
-  let best = { id: 0, length: 0 };
-  for (const { id } of candidates) {
-    const stored = connection
-      .all<{ fingerprint: string | null }>('SELECT fingerprint FROM resources WHERE book = ? ORDER BY number', id)
-      .map(({ fingerprint }) => fingerprint);
-    if (stored.length > best.length && isPrefix(stored, fingerprints)) best = { id, length: stored.length };
-  }
-  return best.length > 0 ? { id: best.id, whole: best.length === fingerprints.length } : null;
-}
-
-function isPrefix(stored: Fingerprints, given: Fingerprints): boolean {
-  return (
-    stored.length <= given.length &&
-    stored.every((fingerprint, i) => fingerprint === null || given[i] === null || fingerprint === given[i]) &&
-    stored.some((fingerprint, i) => fingerprint !== null && fingerprint === given[i])
-  );
+export function bookRow(connection: Connection, id: number): BookRow {
+  return connection.get<BookRow>('SELECT * FROM books WHERE id = ?', id)!;
 }
 
 export function addBook(connection: Connection, title: string): number {
   return Number(connection.run('INSERT INTO books (title) VALUES (?)', title).lastInsertRowid);
 }
 
-/** Fills in what isn't known yet, and changes nothing that is. */
-export function learnFingerprints(connection: Connection, book: number, fingerprints: Fingerprints): void {
+export function fileOf({ fingerprint, seconds = null, name = null, landmarks }: ResourceRow): AudioFile {
+  return { fingerprint, seconds, name, landmarks: landmarks ? landmarks.split(',').map((mark) => mark || null) : [] };
+}
+
+export function filesOf(connection: Connection, book: number): AudioFile[] {
+  return connection.all<ResourceRow>('SELECT * FROM resources WHERE book = ? ORDER BY number', book).map(fileOf);
+}
+
+/** Keeps what is known where `files` doesn't say, and writes nothing where nothing differs. */
+export function putFiles(connection: Connection, book: number, { files }: FileList): void {
+  const rows = files.map((file) => [
+    file.fingerprint,
+    file.seconds,
+    file.name,
+    file.landmarks.join() || null,
+    openingOf(file),
+  ]);
   connection.run(
-    `INSERT INTO resources SELECT ?, key, value FROM json_each(?) WHERE true
-     ON CONFLICT DO UPDATE SET fingerprint = excluded.fingerprint WHERE fingerprint IS NULL`,
+    `INSERT INTO resources SELECT ?, key, value ->> 0, value ->> 1, value ->> 2, value ->> 3, value ->> 4
+       FROM json_each(?) WHERE true
+     ON CONFLICT DO UPDATE SET (seconds, name, landmarks, opening) =
+       (excluded.seconds, excluded.name, excluded.landmarks, excluded.opening)
+     WHERE excluded.name IS NOT NULL AND (seconds, name) IS NOT (excluded.seconds, excluded.name)`,
     book,
-    JSON.stringify(fingerprints),
+    JSON.stringify(rows),
   );
+  if (files.every(({ name }) => name !== null)) {
+    connection.run('UPDATE books SET seconds = ? WHERE id = ?', totalSeconds(files), book);
+  }
 }
 
-/** The shorter book stays, with its place and bookmarks, in case a stick with only those files comes back. */
-export function inherit(connection: Connection, heir: number, from: number): void {
-  connection.run(
-    `UPDATE books SET (place, volume, speed, played_at, recency) =
-       (SELECT place, volume, speed, played_at, recency FROM books WHERE id = ?) WHERE id = ?`,
-    from,
-    heir,
-  );
-  connection.run('INSERT INTO marks SELECT ?, name, place, at FROM marks WHERE book = ?', heir, from);
-  connection.run('UPDATE history SET book = ? WHERE book = ?', heir, from);
+/** Gives the book the highest number in that column. An autosave finds it there already, and writes no index page. */
+export function makeLatest(connection: Connection, book: number, column: 'recency' | 'moved'): void {
+  const others = `coalesce((SELECT ${column} FROM books WHERE id != @book ORDER BY ${column} DESC LIMIT 1), 0)`;
+  connection.run(`UPDATE books SET ${column} = ${others} + 1 WHERE id = @book AND ${column} <= ${others}`, { book });
 }
 
-export function makeMostRecent(connection: Connection, book: number): void {
-  connection.run(
-    'UPDATE books SET recency = (SELECT coalesce(max(recency), 0) + 1 FROM books WHERE id != @book) WHERE id = @book',
-    { book },
-  );
-}
-
-export function addHistory(connection: Connection, row: Omit<HistoryRow, 'number'>): void {
-  const { number } = connection.get<{ number: number }>(
-    `INSERT INTO history SELECT @book, coalesce(max(number), 0) + 1, @event, @at, @place, @origin, @playing, @undone
-     FROM history WHERE book = @book RETURNING number`,
-    row,
-  )!;
+/** The entry's number is above `floor`, and above any other that the book has. */
+export function addHistory(connection: Connection, row: Omit<HistoryRow, 'number'>, floor = 0): void {
+  const number = Math.max(floor, lastHistoryNumber(connection, row.book)) + 1;
+  putHistory(connection, { ...row, number });
   connection.run('DELETE FROM history WHERE book = ? AND number <= ?', row.book, number - HISTORY_KEPT);
 }
 
-export function historyRows(connection: Connection, book: number | null): HistoryRow[] {
+export function putHistory(connection: Connection, row: HistoryRow): void {
+  connection.run('INSERT INTO history VALUES (@book, @number, @event, @at, @place, @origin, @playing, @undone)', row);
+}
+
+export function lastHistoryNumber(connection: Connection, book: number): number {
+  return (
+    connection.get<{ last: number | null }>('SELECT max(number) AS last FROM history WHERE book = ?', book)!.last ?? 0
+  );
+}
+
+export function historyRows(connection: Connection, book: number): HistoryRow[] {
   return connection.all('SELECT * FROM history WHERE book = ? ORDER BY number', book);
 }
 
-export function markRows(connection: Connection, book: number | null): MarkRow[] {
+export function markRows(connection: Connection, book: number): MarkRow[] {
   return connection.all('SELECT * FROM marks WHERE book = ? ORDER BY name', book);
 }
 

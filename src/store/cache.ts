@@ -1,4 +1,4 @@
-import type { Keeper } from './keeper.ts';
+import type { Database } from './database.ts';
 
 const MOST_BYTES = 32 << 20;
 /** Adding up the sizes reads the whole table, so it is done only after this much has been added. */
@@ -8,11 +8,11 @@ const BYTES_BETWEEN_TRIMS = 1 << 20;
 export class Cache {
   private addedBytes = BYTES_BETWEEN_TRIMS;
 
-  constructor(private readonly keeper: Keeper) {}
+  constructor(private readonly database: Database) {}
 
   get(key: string): Buffer | null {
     const sql = 'SELECT value FROM cache WHERE key = ?';
-    return this.keeper.read((connection) => connection.get<{ value: Buffer }>(sql, key))?.value ?? null;
+    return this.database.read((connection) => connection.get<{ value: Buffer }>(sql, key))?.value ?? null;
   }
 
   getJson<T>(key: string): T | null {
@@ -26,7 +26,7 @@ export class Cache {
   /** False if the disk didn't take it. */
   set(key: string, value: Buffer): boolean {
     this.addedBytes += value.length;
-    return this.keeper.writeLoosely((connection) => {
+    return this.database.writeLoosely((connection) => {
       connection.run('REPLACE INTO cache (key, value) VALUES (?, ?)', key, value);
       if (this.addedBytes < BYTES_BETWEEN_TRIMS) return;
       this.addedBytes = 0;

@@ -1,16 +1,25 @@
 /** The store as JSON. It also carries places out of a damaged store, and back to a disk that was full. */
 import type { Database } from 'better-sqlite3';
 import * as v from 'valibot';
+import { MAX_SPEED, MIN_SPEED } from '../actions/arguments.ts';
 import { LytteError, messageOf } from '../errors.ts';
-import { HAPPENINGS } from '../playback/ports.ts';
-import type { BookRow, HistoryRow, MarkRow } from './books.ts';
+import { HISTORY_EVENTS } from '../playback/store-port.ts';
+import { type BookRow, fileOf, type HistoryRow, type MarkRow, type ResourceRow } from './books.ts';
+import type { FileList } from './file-list.ts';
+import { PREFERENCE_PREFIX } from './preferences.ts';
 
 const count = v.pipe(v.number(), v.safeInteger(), v.minValue(0));
 const wallTime = v.pipe(v.number(), v.minValue(-8e15), v.maxValue(8e15));
-const place = v.object({ clip: count, resource: count, offset: v.pipe(v.number(), v.finite(), v.minValue(0)) });
+const seconds = v.pipe(v.number(), v.finite(), v.minValue(0));
+const place = v.object({ clip: count, resource: count, offset: seconds, repeat: v.optional(count) });
+const file = v.object({
+  name: v.nullable(v.string()),
+  seconds: v.nullable(seconds),
+  landmarks: v.array(v.nullable(v.pipe(v.string(), v.regex(/^[\w-]+$/)))),
+});
 const mark = v.object({ name: v.string(), place, at: wallTime });
 const entry = v.object({
-  event: v.picklist(HAPPENINGS),
+  event: v.picklist(HISTORY_EVENTS),
   at: wallTime,
   place,
   origin: v.nullable(place),
@@ -23,19 +32,31 @@ const book = v.object({
     v.array(v.nullable(v.string())),
     v.check((list) => list.some(Boolean), 'a book needs a fingerprint'),
   ),
+  // Exports from a store of version 1 lack the three optional fields. `files` has one entry for each fingerprint.
+  files: v.optional(v.array(file)),
+  location: v.optional(v.nullable(v.string())),
+  inherited: v.optional(v.boolean()),
   place: v.nullable(place),
   volume: v.nullable(v.pipe(count, v.maxValue(100))),
-  speed: v.pipe(v.number(), v.minValue(0.5), v.maxValue(2)),
+  speed: v.pipe(v.number(), v.minValue(MIN_SPEED), v.maxValue(MAX_SPEED)),
   finished: v.boolean(),
   played_at: v.nullable(wallTime),
   marks: v.array(mark),
   history: v.array(entry),
 });
-const whole = v.object({ lytte_export: v.literal(1), books: v.array(book) });
+const preferences = v.record(v.string(), v.nullable(v.string()));
+const whole = v.object({ lytte_export: v.literal(1), books: v.array(book), preferences: v.optional(preferences) });
 
 export type ExportedBook = v.InferOutput<typeof book>;
 /** The book heard last comes last. */
 export type Export = v.InferOutput<typeof whole>;
+
+export const NOTHING: Export = { lytte_export: 1, books: [] };
+
+export function fileListOfExport({ title, fingerprints, files }: ExportedBook): FileList {
+  const unknown = { name: null, seconds: null, landmarks: [] };
+  return { title, files: fingerprints.map((fingerprint, i) => ({ fingerprint, ...(files?.[i] ?? unknown) })) };
+}
 
 export function parseExport(json: string): Export {
   try {
@@ -59,7 +80,7 @@ export function salvage(db: Database): Export {
     // Without this, SQLite reads nothing from a file that is shorter than its header says.
     db.unsafeMode().pragma('writable_schema = ON');
   } catch {
-    return { lytte_export: 1, books: [] };
+    return NOTHING;
   }
   return assemble(<Row>(table: string, order: string[]): Row[] => {
     const read = (direction: string): Row[] => {
@@ -92,19 +113,23 @@ function byBook<Row extends { book: number }>(rows: Row[]): (book: number) => Ro
 
 /** Leaves out whatever isn't valid. */
 function assemble(rowsOf: RowsOf): Export {
-  const resources = byBook(
-    rowsOf<{ book: number; number: number; fingerprint: string }>('resources', ['book', 'number']),
-  );
+  const resources = byBook(rowsOf<ResourceRow>('resources', ['book', 'number']));
   const marks = byBook(rowsOf<MarkRow>('marks', ['book', 'name']));
   const history = byBook(rowsOf<HistoryRow>('history', ['book', 'number']));
   const books = rowsOf<BookRow>('books', ['id'])
-    .sort((a, b) => a.recency - b.recency)
-    .map(({ id, title, place, volume, speed, finished, played_at }) => {
-      const known = new Map(resources(id).map(({ number, fingerprint }) => [number, fingerprint]));
+    .sort((a, b) => a.recency - b.recency || (a.moved ?? 0) - (b.moved ?? 0))
+    .map(({ id, title, place, volume, speed, finished, played_at, location = null, inherited }) => {
+      const known = new Map(resources(id).map((row) => [row.number, row]));
       const length = Math.min((resources(id).at(-1)?.number ?? -1) + 1, 1_000_000);
+      const files = Array.from({ length }, (_, number) =>
+        fileOf(known.get(number) ?? { book: id, number, fingerprint: null }),
+      );
       return {
         title,
-        fingerprints: Array.from({ length }, (_, number) => known.get(number) ?? null),
+        fingerprints: files.map(({ fingerprint }) => fingerprint),
+        files: files.map(({ name, seconds, landmarks }) => ({ name, seconds, landmarks })),
+        location,
+        inherited: Boolean(inherited),
         place: parsed(place) ?? null,
         volume,
         speed,
@@ -121,5 +146,13 @@ function assemble(rowsOf: RowsOf): Export {
           .filter((row) => v.is(entry, row)),
       };
     });
-  return { lytte_export: 1, books: books.filter((row): row is typeof row & ExportedBook => v.is(book, row)) };
+  const chosen = rowsOf<{ name: string; value: string }>('facts', ['name'])
+    .filter(({ name }) => String(name).startsWith(PREFERENCE_PREFIX))
+    .map(({ name, value }) => ({ [name.slice(PREFERENCE_PREFIX.length)]: parsed(value) }))
+    .filter((row) => v.is(preferences, row));
+  return {
+    lytte_export: 1,
+    books: books.filter((row): row is typeof row & ExportedBook => v.is(book, row)),
+    preferences: Object.assign({}, ...chosen) as Export['preferences'],
+  };
 }

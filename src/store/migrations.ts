@@ -53,6 +53,27 @@ const MIGRATIONS: readonly string[] = [
   -- Only what can be worked out again. The oldest rows go first.
   CREATE TABLE cache (id INTEGER PRIMARY KEY, key TEXT NOT NULL UNIQUE, value BLOB NOT NULL);
   `,
+  `
+  -- A row of books is one list of files. Lists that share enough sound are one book, and share the place set last.
+  -- Orders the books by when their place was last set, as recency does by listening.
+  ALTER TABLE books ADD COLUMN moved INTEGER NOT NULL DEFAULT 0;
+  -- Whether the place was carried over from another list, and has not been moved since.
+  ALTER TABLE books ADD COLUMN inherited INTEGER NOT NULL DEFAULT 0;
+  -- The length of all its files. Like the new columns of resources, it is filled in when the book is next seen.
+  ALTER TABLE books ADD COLUMN seconds REAL;
+  -- Where on its stick the book was last found.
+  ALTER TABLE books ADD COLUMN location TEXT;
+  UPDATE books SET moved = recency;
+  CREATE INDEX books_by_recency ON books (recency);
+  CREATE INDEX books_by_moved ON books (moved);
+  CREATE INDEX books_by_location ON books (location);
+  ALTER TABLE resources ADD COLUMN seconds REAL;
+  ALTER TABLE resources ADD COLUMN name TEXT;
+  -- Joined with commas, and empty where the file is silent. The opening is the first that isn't.
+  ALTER TABLE resources ADD COLUMN landmarks TEXT;
+  ALTER TABLE resources ADD COLUMN opening TEXT;
+  CREATE INDEX resources_by_opening ON resources (opening) WHERE opening IS NOT NULL;
+  `,
 ];
 
 export const VERSION = MIGRATIONS.length;

@@ -1,12 +1,14 @@
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { LytteError } from '../errors.ts';
-import type { BookRecord, Store } from '../playback/ports.ts';
+import type { BookHint, BookRecord, Store } from '../playback/store-port.ts';
 import type { Publication } from '../publication/publication.ts';
 import { Cache } from './cache.ts';
+import type { Connection } from './connection.ts';
+import { Database } from './database.ts';
 import { type Export, exportOf, parseExport } from './export.ts';
-import { Keeper } from './keeper.ts';
 import { merge } from './merge.ts';
+import { getPreference, putPreference } from './preferences.ts';
 import { StoredBook } from './record.ts';
 
 function isFolder(path: string): boolean {
@@ -20,56 +22,82 @@ function isFolder(path: string): boolean {
 /** Opening never fails: what is wrong goes to `report`, and the store then works as well as it can. */
 export class SqliteStore implements Store {
   readonly cache: Cache;
-  private readonly keeper: Keeper;
+  private readonly database: Database;
+  /** By the list of clips, which stays the same object when a publication's durations are corrected. */
+  private readonly records = new WeakMap<Publication['clips'], BookRecord>();
 
   constructor(path: string, report: (error: LytteError) => void) {
-    this.keeper = new Keeper(isFolder(path) ? join(path, 'store') : path, report);
-    this.cache = new Cache(this.keeper);
+    this.database = new Database(isFolder(path) ? join(path, 'store') : path, report);
+    this.cache = new Cache(this.database);
   }
 
   get trouble(): LytteError | null {
-    return this.keeper.trouble;
+    return this.database.trouble;
   }
 
   recordOf(publication: Publication): BookRecord {
-    return new StoredBook(this.keeper, publication);
+    const record = this.records.get(publication.clips) ?? new StoredBook(this.database, publication);
+    this.records.set(publication.clips, record);
+    return record;
   }
 
-  recencyOf(fingerprint: string): number {
-    const sql = 'SELECT max(recency) AS recency FROM books JOIN resources ON book = id WHERE fingerprint = ?';
-    return this.keeper.read((connection) => connection.get<{ recency: number | null }>(sql, fingerprint))?.recency ?? 0;
+  recencyOf({ location, fingerprints }: BookHint): number {
+    const sql = `SELECT max(recency) AS recency FROM books WHERE id IN (SELECT id FROM books WHERE location = ?
+      UNION ALL SELECT book FROM json_each(?) CROSS JOIN resources ON fingerprint = value)`;
+    const look = (connection: Connection): { recency: number | null } | undefined =>
+      connection.get(sql, location, JSON.stringify(fingerprints));
+    return this.database.read(look)?.recency ?? 0;
+  }
+
+  hasListening(): boolean {
+    return (
+      this.database.read((connection) => connection.get('SELECT 1 FROM books WHERE recency > 0 LIMIT 1')) !== undefined
+    );
+  }
+
+  preference(name: string): string | null {
+    return this.database.read((connection) => getPreference(connection, name));
+  }
+
+  setPreference(name: string, value: string | null): void {
+    if (this.preference(name) !== value) this.database.write((connection) => putPreference(connection, name, value));
+  }
+
+  onRecovery(callback: () => void): void {
+    this.database.onRecovery = callback;
   }
 
   lastPath(): string | null {
     const sql = `SELECT value FROM facts WHERE name = 'last_path'`;
     // JSON, because a path need not be valid text.
-    return this.keeper.read(
+    return this.database.read(
       (connection) => JSON.parse(connection.get<{ value: string }>(sql)?.value ?? 'null') as string | null,
     );
   }
 
   rememberPath(path: string): void {
     if (this.lastPath() === path) return;
-    this.keeper.write((connection) =>
+    this.database.write((connection) =>
       connection.run(`REPLACE INTO facts VALUES ('last_path', ?)`, JSON.stringify(path)),
     );
   }
 
   retry(): void {
-    this.keeper.writeBack();
+    this.database.writeBack();
   }
 
   exportAll(): Export {
-    return this.keeper.read(({ db }) => exportOf(db));
+    return this.database.read(({ db }) => exportOf(db));
   }
 
   importAll(json: string): number {
     const given = parseExport(json);
-    this.keeper.write((connection) => merge(connection, given, 'later'));
+    this.database.write((connection) => merge(connection, given, () => 'later'));
+    this.database.generation++;
     return given.books.length;
   }
 
   close(): void {
-    this.keeper.close();
+    this.database.close();
   }
 }

@@ -1,21 +1,27 @@
+import { existsSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
+import { delimiter, join } from 'node:path';
 import { codeOf, messageOf } from '../errors.ts';
 
-export const ESPEAK: readonly string[] = [
-  'espeak-ng',
-  '-b',
-  '1',
-  '-s',
-  '160',
-  '-v',
-  '{language}',
-  '--stdin',
-  '-w',
-  '{file}',
-];
+export const ESPEAK: readonly string[] = 'espeak-ng -b 1 -s 160 -v {language} --stdin -w {file}'.split(' ');
 
+const PICO_VOICES: Partial<Record<string, string>> = {
+  en: 'en-GB',
+  de: 'de-DE',
+  fr: 'fr-FR',
+  es: 'es-ES',
+  it: 'it-IT',
+};
 const PATIENCE_MILLISECONDS = 20_000;
 const MOST_BYTES = 16 << 20;
+
+/** The synthesisers to try in turn: Pico where it is installed and has the language, and espeak-ng. */
+export function synthesisersFor(language: string): (readonly string[])[] {
+  const voice = Object.hasOwn(PICO_VOICES, language) ? PICO_VOICES[language] : undefined;
+  const hasPico = (): boolean =>
+    (process.env.PATH ?? '').split(delimiter).some((folder) => existsSync(join(folder, 'pico2wave')));
+  return voice && hasPico() ? [['pico2wave', '-l', voice, '-w', '{file}'], ESPEAK] : [ESPEAK];
+}
 
 /** No control character, espeak's [[phonemes]] or SSML tag gets through. */
 export function plainText(text: string): string {

@@ -8,6 +8,7 @@ const TONES = {
     [660, 0.07],
     [880, 0.1],
   ],
+  working: [[520, 0.04]],
   top: [[1320, 0.09]],
   bottom: [[330, 0.12]],
   refused: [
@@ -35,7 +36,7 @@ export function toneWav(tone: Tone): Buffer {
     Array.from({ length: Math.round(seconds * RATE) }, (_, n) => {
       const time = n / RATE;
       return (
-        AMPLITUDE *
+        (tone === 'working' ? AMPLITUDE / 3 : AMPLITUDE) *
         Math.min(1, time / FADE_SECONDS, (seconds - time) / FADE_SECONDS) *
         Math.sin(2 * Math.PI * hertz * time)
       );

@@ -8,13 +8,15 @@ import { Unpacker } from '../formats/unpack.ts';
 import { openClip } from '../media/open-clip.ts';
 import { gainOf } from '../playback/levels.ts';
 import type { Notice } from '../playback/notice.ts';
-import type { Decoding, OpenBook, Programme, Voice } from '../playback/ports.ts';
+import type { Decoding, Programme, Voice, VoiceSetting } from '../playback/ports.ts';
 import type { Resource } from '../publication/publication.ts';
-import { CATALOGUES, type Language, languageOf } from './languages.ts';
-import { type Part, scriptFor } from './script.ts';
+import { CATALOGUES, promptLanguage } from './languages.ts';
+import { inLanguages, type Part, scriptFor } from './script.ts';
 import { Sounds } from './sounds.ts';
-import { ESPEAK, synthesise } from './synthesiser.ts';
+import { synthesise, synthesisersFor } from './synthesiser.ts';
 import { type Tone, toneWav } from './tones.ts';
+
+const MOST_PREPARED = 4;
 
 function openFile(resource: Resource<Audio>, signal: AbortSignal): Promise<Decoding> {
   return openClip(
@@ -27,36 +29,64 @@ function openFile(resource: Resource<Audio>, signal: AbortSignal): Promise<Decod
 
 /** Turns notices into programmes. Whatever fails, there is at least a tone. */
 export class SpokenVoice implements Voice {
-  private readonly language: Language;
   /** In the runtime folder, so that they cost the memory card no writes and work when it is full. */
   private readonly passing = new Sounds(join(runtimeFolder(), 'voice'));
   private readonly lasting = new Sounds(join(cacheFolder(), 'voice'));
   private lastFailure = '';
+  private toPrepare: Part[] = [];
+  private preparing: Promise<void> = Promise.resolve();
 
   constructor(
-    private readonly settings: Config['voice'],
+    private readonly config: Config['voice'],
     private readonly maxVolume: number,
     private readonly log: (message: string) => void,
-  ) {
-    this.language = settings.language === 'auto' ? languageOf(process.env) : settings.language;
-  }
+  ) {}
 
-  prompt(notice: Notice, gain: number, book: OpenBook | null): Programme | null {
-    const parts = scriptFor(notice, CATALOGUES[this.language], this.settings.verbosity);
+  prompt(notice: Notice, setting: VoiceSetting): Programme | null {
+    const parts = this.partsOf(notice, setting);
     if (parts.length === 0) return null;
     return {
       passages: parts.map((_, clip) => ({ clip, resource: 0, from: 0, to: null })),
-      open: ({ clip }, signal) => this.open(parts[clip]!, book, signal),
+      open: ({ clip }, signal) => this.open(parts[clip]!, setting, signal),
       speed: 1,
-      gain: Math.max(gain, gainOf(Math.min(this.settings.min_volume, this.maxVolume))),
+      gain: Math.max(setting.gain, gainOf(Math.min(this.config.min_volume, this.maxVolume))),
+      shaping: setting.shaping,
       prompt: true,
     };
   }
 
-  private async open(part: Part, book: OpenBook | null, signal: AbortSignal): Promise<Decoding> {
+  prepare(notice: Notice, setting: VoiceSetting): void {
+    // Only the latest few wait their turn, so that a run of quick presses leaves no backlog.
+    this.toPrepare = [...this.toPrepare, ...this.partsOf(notice, setting)].slice(-MOST_PREPARED);
+    this.preparing = this.preparing.then(async () => {
+      for (let part; (part = this.toPrepare.shift());) {
+        if ('clip' in part || part.text === undefined) continue;
+        await this.speech(part.text, part.language!, new AbortController().signal).catch(() => undefined);
+      }
+    });
+  }
+
+  private partsOf(notice: Notice, { language: setting, book }: VoiceSetting): Part[] {
+    const language = promptLanguage(setting);
+    return inLanguages(
+      scriptFor(notice, CATALOGUES[language], this.config.verbosity, book?.publication.language),
+      language,
+    );
+  }
+
+  private async open(part: Part, { book, language }: VoiceSetting, signal: AbortSignal): Promise<Decoding> {
     try {
       if ('clip' in part) return await book!.open(part.clip, signal);
-      if (part.text !== undefined) return await openFile(await this.speech(part.text, signal), signal);
+      const { text } = part;
+      if (text !== undefined) {
+        const own = promptLanguage(language);
+        // The synthesiser may have no voice for the book's language.
+        const inOwn = (error: unknown): Promise<Resource<Audio>> => {
+          if (part.language === own) throw error;
+          return this.speech(text, own, signal);
+        };
+        return await openFile(await this.speech(text, part.language!, signal).catch(inOwn), signal);
+      }
     } catch (error) {
       signal.throwIfAborted();
       const failure = `can't speak (${messageOf(error)}); tones stand in`;
@@ -65,13 +95,22 @@ export class SpokenVoice implements Voice {
     return openFile(await this.tone('tone' in part ? part.tone : 'done'), signal);
   }
 
-  /** espeak-ng is quicker than a memory card. Another synthesiser may take seconds, so its work is kept for good. */
-  private speech(text: string, signal: AbortSignal): Promise<Resource<Audio>> {
-    const { language } = this;
-    const isOwn = this.settings.command.length > 0;
-    const command = isOwn ? this.settings.command : ESPEAK;
+  /** Pico and espeak-ng are quicker than a memory card. Another synthesiser may take seconds, so its work is kept for good. */
+  private async speech(text: string, language: string, signal: AbortSignal): Promise<Resource<Audio>> {
+    const isOwn = this.config.command.length > 0;
     const sounds = isOwn ? this.lasting : this.passing;
-    return sounds.get([command, language, text], (file) => synthesise(command, { text, language, file }, signal));
+    let failure: unknown;
+    for (const command of isOwn ? [this.config.command] : synthesisersFor(language)) {
+      try {
+        return await sounds.get([command, language, text], (file) =>
+          synthesise(command, { text, language, file }, signal),
+        );
+      } catch (error) {
+        signal.throwIfAborted();
+        failure = error;
+      }
+    }
+    throw failure;
   }
 
   private tone(tone: Tone): Promise<Resource<Audio>> {

@@ -104,7 +104,7 @@ export function bookOf(title: string, lengths: (number | null)[], chapters: numb
     chapters: [],
     pages: [],
     problems: lengths.flatMap((length, i) =>
-      length === null ? [{ href: `${i + 1}.mp3`, message: 'no decoder' }] : [],
+      length === null ? [{ href: `${i + 1}.mp3`, kind: 'unsupported', message: 'no decoder' }] : [],
     ),
     warnings: [],
   };
@@ -143,7 +143,9 @@ export class FakeLibrary implements Library {
     return {
       path,
       size: books.length,
-      glimpses: async () => books.map(({ resources }) => resources[0].audio?.fingerprint ?? null),
+      names: () => books.map(({ title }) => title),
+      hints: async () =>
+        books.map(({ title, resources }) => ({ location: title, fingerprints: [resources[0].audio?.fingerprint] })),
       read,
       open: async (index: number) => opened(await read(index)),
     };

@@ -2,19 +2,22 @@
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { parseLine } from '../../src/actions/line.ts';
+import type { BluetoothRequest } from '../../src/actions/bluetooth-request.ts';
+import { SpokenMenu } from '../../src/menu/menu.ts';
+import type { OutputView } from '../../src/playback/ports.ts';
 import type { Notice } from '../../src/playback/notice.ts';
 import { type Origin, Session } from '../../src/playback/session.ts';
-import type { Settings } from '../../src/playback/settings.ts';
+import type { PlaybackConfig } from '../../src/playback/playback-config.ts';
 import type { Publication } from '../../src/publication/publication.ts';
 import { SqliteStore } from '../../src/store/store.ts';
 import { loadConfig } from '../../src/config/load.ts';
-import { settingsOf } from '../../src/config/schema.ts';
+import { playbackConfigOf } from '../../src/config/schema.ts';
 import { FakeLibrary, FakePlayer, ManualClock } from './fakes.ts';
 import { scratchFolder } from './supervisor.ts';
 
-const DEFAULTS = settingsOf((await loadConfig('/dev/null')).config);
+const DEFAULTS = playbackConfigOf((await loadConfig('/dev/null')).config);
 
-export const NO_SEEK_BACK: Partial<Settings> = { loadSeekBack: 0, seekBackLevels: [] };
+export const NO_SEEK_BACK: Partial<PlaybackConfig> = { loadSeekBack: 0, seekBackLevels: [] };
 
 export class Listener {
   readonly clock = new ManualClock();
@@ -23,6 +26,10 @@ export class Listener {
   /** Seconds that each prompt lasts. */
   promptLength = 0;
   hasQuit = false;
+  outputs: OutputView[] = [];
+  chosenOutput = '';
+  /** Answers the Bluetooth actions. */
+  speakers: ((request: BluetoothRequest) => unknown) | null = null;
   player!: FakePlayer;
   session!: Session;
   private store!: SqliteStore;
@@ -30,7 +37,7 @@ export class Listener {
 
   constructor(
     shelves: Record<string, Publication[]>,
-    private readonly settings: Partial<Settings> = {},
+    private readonly config: Partial<PlaybackConfig> = {},
   ) {
     this.library = new FakeLibrary(shelves, this.clock);
     this.start();
@@ -38,8 +45,8 @@ export class Listener {
   }
 
   /** With `book` loaded from /stick. */
-  static async with(book: Publication | Publication[], settings: Partial<Settings> = {}): Promise<Listener> {
-    const listener = new Listener({ '/stick': [book].flat() }, settings);
+  static async with(book: Publication | Publication[], config: Partial<PlaybackConfig> = {}): Promise<Listener> {
+    const listener = new Listener({ '/stick': [book].flat() }, config);
     await listener.do('load /stick');
     return listener;
   }
@@ -90,9 +97,16 @@ export class Listener {
       return this.promptLength > 0 ? { passages, open, speed: 1, gain: 1 } : null;
     };
     this.session = new Session({
-      settings: { ...DEFAULTS, ...this.settings },
+      config: { ...DEFAULTS, ...this.config },
       ...{ clock: this.clock, player: this.player, store: this.store, library: this.library },
-      voice: { prompt },
+      voice: { prompt, prepare() {} },
+      outputs: { list: async () => this.outputs, choose: (name) => void (this.chosenOutput = name) },
+      optional: {
+        offers: { helper: false, bluetooth: () => this.speakers !== null },
+        menu: async (host) => new SpokenMenu(host),
+        helper: async () => null,
+        bluetooth: async (request) => this.speakers!(request),
+      },
       log() {},
       quit: () => (this.hasQuit = true),
     });

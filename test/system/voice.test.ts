@@ -71,9 +71,9 @@ test('troubles are said in plain words', async () => {
   writeFileSync(join(book, 'The duel.mp3'), 'not sound');
   const lytte = await home.start();
   for (const [line, words] of [
-    ['load config', 'There is no book on this stick.'],
-    ['load book', "The file The duel can't be played."],
-    ['trouble unreadable_stick', "I can't read this stick."],
+    ['load config', 'There is no book on this stick. Try another.'],
+    ['load book', 'The file The duel is damaged. Ask someone to copy it again. Press play to hear the rest.'],
+    ['trouble unreadable_stick', "I can't read this stick. Ask someone to copy the book to another."],
   ]) {
     await lytte.client.send(line);
     await until(() => asked().at(-1) === words, words);

@@ -95,7 +95,14 @@ describe('keys', () => {
 });
 
 describe('layouts', () => {
-  const BUTTONS = { child: 3, 'five-buttons': 5, 'no-buttons': 0, 'one-button': 1, 'three-buttons': 3 };
+  const BUTTONS = {
+    child: 3,
+    'five-buttons': 5,
+    'no-buttons': 0,
+    'one-button': 1,
+    'one-switch': 1,
+    'three-buttons': 3,
+  };
   const manual = readFileSync(join(packageRoot, 'docs/buttons.md'), 'utf8');
 
   test.each(readdirSync(join(packageRoot, 'layouts')))(

@@ -46,7 +46,8 @@ test.each([
   ['[navigation.seek_back_levels]\nsoon = "1s"', /seek_back_levels\.soon: .*"5m"/],
   ['[sleep]\nauto_between = ["25:00", "06:00"]', /sleep\.auto_between: /],
   ['\n[playback]\nloop = = 1', /config\.toml: line 3 .* not valid TOML/],
-  ['store_path = “/a”', /line 1 .* curly/],
+  ['[playback]\ntone = 6', /playback\.tone: 6 is not allowed/],
+  ['[playback]\nmax_speed = 3.5', /playback\.max_speed: .* from 1 to 3$/],
 ])('%j is an error that names the cause', async (text, message) => {
   await expect(load(text)).rejects.toThrow(message);
 });

@@ -5,6 +5,8 @@ import { Listener, NO_SEEK_BACK } from '../support/rules.ts';
 const [a, b, c] = ['A', 'B', 'C'].map((title) => bookOf(title, [100, 100]));
 const broken = bookOf('Broken', [100, null, 100]);
 
+const REFUSAL = { type: 'trouble', code: 'unplayable', href: '2.mp3', problem: 'unsupported', offersRest: true };
+
 async function playFor(listener: Listener, seconds: number) {
   await listener.do('play');
   await listener.wait(seconds);
@@ -193,14 +195,14 @@ describe('troubles are told', () => {
   test("a book that a button asks for, and can't be played, has its file named", async () => {
     const listener = await Listener.with([a, broken]);
     await expect(listener.do('book 2', 'button')).rejects.toThrow();
-    expect(listener.told.at(-1)).toEqual({ type: 'trouble', code: 'unplayable', href: '2.mp3' });
+    expect(listener.told.at(-1)).toEqual(REFUSAL);
   });
 
   test('so has a stick that is in at the start', async () => {
     const listener = new Listener({ '/stick': [broken] });
     listener.library.mounted = ['/stick'];
     await Promise.all([listener.session.loadStick({}), listener.wait(0)]);
-    expect(listener.told).toEqual([{ type: 'trouble', code: 'unplayable', href: '2.mp3' }]);
+    expect(listener.told).toEqual([REFUSAL]);
   });
 });
 

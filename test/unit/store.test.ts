@@ -17,9 +17,11 @@ function open(path = join(scratchFolder(), 'store')) {
 function audio(...fingerprints: (string | null)[]) {
   const book = bookOf(
     'Any',
-    fingerprints.map(() => 100),
+    fingerprints.map((fingerprint) => (fingerprint === 'jingle' ? 10 : 100)),
   );
-  book.resources.forEach((resource, i) => (resource.audio = fingerprints[i] ? { fingerprint: fingerprints[i] } : null));
+  book.resources.forEach(
+    (resource, i) => (resource.audio = fingerprints[i] ? { fingerprint: fingerprints[i], landmarks: [] } : null),
+  );
   return book;
 }
 
@@ -37,8 +39,8 @@ describe('a book is known by its content', () => {
     ['a file added at the end', ['jingle', 'a', 'b', 'c'], 7],
     ["one file that can't be played now", ['jingle', null, 'b'], 7],
     ['new audio after the same jingle', ['jingle', 'x', 'y'], undefined],
-    ['another order', ['a', 'jingle', 'b'], undefined],
-    ['a file added in front', ['c', 'jingle', 'a', 'b'], undefined],
+    ['another order', ['a', 'jingle', 'b'], 7],
+    ['a file added in front', ['c', 'jingle', 'a', 'b'], 7],
   ])('%s', (_, fingerprints, offset) => {
     const store = open();
     hear(store, audio('jingle', 'a', 'b'), 7);
@@ -135,7 +137,8 @@ describe('versions', () => {
     });
     expect(record.marks()).toMatchObject([{ name: 'duel', place }]);
     expect(record.history()).toMatchObject([{ number: 1, event: 'jump', place }]);
-    expect(record.takeBackJump()).toEqual({ clip: 0, offset: 3 });
+    expect(record.takeBack('jump')).toEqual({ clip: 0, offset: 3 });
+    expect(store.preference('step')).toBe(version >= 2 ? '5m' : null);
     expect([store.lastPath(), store.reports]).toEqual(['/media/stick', []]);
   });
 });
@@ -148,7 +151,8 @@ describe('export and import', () => {
     from.recordOf(audio('b')).setMark({ name: 'duel', place: { clip: 0, offset: 3 }, at: 5 });
     to.importAll(JSON.stringify(from.exportAll()));
     expect(to.exportAll()).toEqual(from.exportAll());
-    expect(to.recencyOf('a')).toBeGreaterThan(to.recencyOf('b'));
+    const recencyOf = (fingerprint) => to.recencyOf({ location: '', fingerprints: [fingerprint] });
+    expect(recencyOf('a')).toBeGreaterThan(recencyOf('b'));
   });
 
   test('merging keeps the later place, both histories and both bookmarks, and can be repeated', () => {

@@ -1,11 +1,13 @@
 import { expect, test } from 'vitest';
 import { parseLine } from '../../src/actions/line.ts';
 import { CATALOGUES, languageOf } from '../../src/voice/languages.ts';
-import { scriptFor } from '../../src/voice/script.ts';
+import { inLanguages, scriptFor } from '../../src/voice/script.ts';
 import { plainText } from '../../src/voice/synthesiser.ts';
 
 const said = (notice, language = 'en', verbosity = 'normal' as const) =>
-  scriptFor(notice, CATALOGUES[language], verbosity).map((part) => part.text ?? part.tone ?? part.clip);
+  inLanguages(scriptFor(notice, CATALOGUES[language], verbosity), language).map(
+    (part) => part.text ?? part.tone ?? part.clip,
+  );
 const loaded = {
   type: 'loaded',
   title: 'A {title}',
@@ -27,11 +29,17 @@ test.each([
   [{ type: 'chapter', number: 3, title: 'The duel', spoken: clip }, [clip]],
   [{ type: 'where', chapter: null, heard: 3723, left: 61 }, ['1 hour 2 minutes heard. 1 minute 1 second left.']],
   [{ type: 'volume', volume: 100, limit: 'max' }, ['top']],
-  [{ type: 'volume', volume: 60, limit: null }, []],
+  [{ type: 'volume', volume: 60, limit: null, hasBook: true }, []],
   [{ type: 'sleep', until: 1800 }, ['Sleep in 30 minutes.']],
-  [{ type: 'trouble', code: 'unplayable', href: 'CD1/the_duel.wma' }, ["The file the duel can't be played."]],
-  [{ type: 'trouble', code: 'no_book', href: null }, ['There is no book on this stick.']],
-  [{ type: 'trouble', code: 'unreadable_stick', href: null }, ["I can't read this stick."]],
+  [
+    { type: 'trouble', code: 'unplayable', href: 'CD1/the_duel.wma', problem: 'missing', offersRest: true },
+    ['The file the duel is missing. Ask someone to copy the book again. Press play to hear the rest.'],
+  ],
+  [{ type: 'trouble', code: 'no_book', href: null }, ['There is no book on this stick. Try another.']],
+  [
+    { type: 'trouble', code: 'unreadable_stick', href: null },
+    ["I can't read this stick. Ask someone to copy the book to another."],
+  ],
   [{ type: 'refused', code: 'no_such_chapter' }, ['refused']],
   [{ type: 'button', action: parseLine('navigate -#1')[0] }, ['No book is in. This button goes back a chapter.']],
 ])('%j is told as %j', (notice, parts) => {
@@ -41,7 +49,7 @@ test.each([
 test('quiet keeps to troubles, and full adds the volume', () => {
   expect(said(loaded, 'en', 'quiet')).toEqual([]);
   expect(said({ type: 'trouble', code: 'no_book', href: null }, 'en', 'quiet')).toHaveLength(1);
-  expect(said({ type: 'volume', volume: 60, limit: null }, 'en', 'full')).toEqual(['Volume 60.']);
+  expect(said({ type: 'volume', volume: 60, limit: null, hasBook: true }, 'en', 'full')).toEqual(['Volume 60.']);
 });
 
 test('every language has the same phrases, with the same values in them', () => {

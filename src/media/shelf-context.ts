@@ -3,7 +3,7 @@ import type { Cache } from '../store/cache.ts';
 import type { Reader } from './reader.ts';
 
 /** What the parts that work on one shelf share. */
-export interface Site {
+export interface ShelfContext {
   /** What the books' source paths are relative to. */
   root: string;
   reader: Reader;

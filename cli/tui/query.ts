@@ -3,7 +3,7 @@ import { messageOf } from '../../src/errors.ts';
 import type { Link } from './link.ts';
 
 /** The latest result of one looking action. At most one request is out at a time. */
-export class Looked<Name extends keyof Results> {
+export class Query<Name extends keyof Results> {
   result: Results[Name] | null = null;
   failure: string | null = null;
   busy = false;

@@ -1,4 +1,4 @@
-/** Names, sizes and dates find a cached reading. Only the audio itself can prove it. */
+/** A cached reading is found by names, sizes and dates. It is used only if samples of the audio still match too. */
 import { join } from 'node:path';
 import type { Audio, Book } from '../formats/audio.ts';
 import { fingerprintOf, SAMPLE_BYTES } from '../formats/audio/fingerprint.ts';
@@ -9,7 +9,7 @@ const SPREAD = 8;
 export interface CachedBook {
   book: Book;
   /** What `sample` gave for each resource when the book was read. */
-  proofs: string[];
+  samples: string[];
 }
 
 /** A deflated file is sampled as it lies in the ZIP, which needs no inflating. */
@@ -25,20 +25,20 @@ function sample({ source, sampled }: Audio, root: string): Promise<string> {
 }
 
 /** Null for a reading that may come out otherwise next time: a decoder may be installed, or a server change. */
-export async function withProofs(book: Book, root: string): Promise<CachedBook | null> {
-  const proofs: string[] = [];
+export async function toCachedBook(book: Book, root: string): Promise<CachedBook | null> {
+  const samples: string[] = [];
   for (const { audio } of book.resources) {
     if (!audio || audio.source.kind === 'remote') return null;
-    proofs.push(audio.source.kind === 'file' ? audio.fingerprint : await sample(audio, root));
+    samples.push(audio.source.kind === 'file' ? audio.fingerprint : await sample(audio, root));
   }
-  return book.problems.length === 0 ? { book, proofs } : null;
+  return book.problems.length === 0 ? { book, samples } : null;
 }
 
 /** Checks the resource being resumed, and others spread over the book. */
-export async function stillHolds({ book, proofs }: CachedBook, resumed: number, root: string): Promise<boolean> {
-  const spread = Array.from({ length: SPREAD }, (_, i) => Math.round((i * (proofs.length - 1)) / (SPREAD - 1)));
+export async function matchesFiles({ book, samples }: CachedBook, resumed: number, root: string): Promise<boolean> {
+  const spread = Array.from({ length: SPREAD }, (_, i) => Math.round((i * (samples.length - 1)) / (SPREAD - 1)));
   const checks = [...new Set([resumed, ...spread])].map(
-    async (number) => (await sample(book.resources[number]!.audio!, root)) === proofs[number],
+    async (number) => (await sample(book.resources[number]!.audio!, root)) === samples[number],
   );
   return (await Promise.allSettled(checks)).every((check) => check.status === 'fulfilled' && check.value);
 }

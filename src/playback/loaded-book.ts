@@ -1,0 +1,53 @@
+import { BookPlayer } from './book-player.ts';
+import type { Context } from './context.ts';
+import { Navigator } from './navigator.ts';
+import type { OpenBook, Shelf } from './ports.ts';
+import { ProgressRecorder } from './progress-recorder.ts';
+import { Scanner } from './scanner.ts';
+import type { BookRecord, StoredProgress } from './store-port.ts';
+
+/** One book on a shelf. */
+export interface Choice {
+  shelf: Shelf;
+  index: number;
+}
+
+/** The parts that live for as long as one book is loaded. */
+export class LoadedBook implements Choice {
+  readonly shelf: Shelf;
+  readonly index: number;
+  readonly record: BookRecord;
+  /** As it was when the book was loaded. */
+  readonly stored: StoredProgress | null;
+  readonly player: BookPlayer;
+  readonly recorder: ProgressRecorder;
+  readonly navigator: Navigator;
+  readonly scanner: Scanner;
+  private readonly lifetime = new AbortController();
+
+  constructor(
+    readonly book: OpenBook,
+    choice: Choice,
+    context: Context,
+  ) {
+    ({ shelf: this.shelf, index: this.index } = choice);
+    this.record = context.store.recordOf(book.publication);
+    this.stored = this.record.progress();
+    this.player = new BookPlayer(book, this.stored, context);
+    this.recorder = new ProgressRecorder(this.player, book, this.record, context);
+    this.navigator = new Navigator(this, context);
+    this.scanner = new Scanner(this.player, context);
+  }
+
+  /** Aborted when the book is unloaded. */
+  get signal(): AbortSignal {
+    return this.lifetime.signal;
+  }
+
+  close(cause: 'removal' | 'quit'): void {
+    void this.scanner.stop('as_is');
+    void this.player.halt(cause);
+    this.lifetime.abort();
+    this.book.close();
+  }
+}
