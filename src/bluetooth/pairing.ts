@@ -37,23 +37,20 @@ export async function readyAdapter(monitor: Monitor): Promise<Adapter> {
 /** The devices that answer, nearest first. Ends as soon as the one with the address `wanted` has. */
 export async function search(monitor: Monitor, adapter: Adapter, wanted?: string): Promise<Device[]> {
   const { bus } = monitor;
-  const heard = new Map<string, Device>();
+  const heard = async (): Promise<Device[]> =>
+    (await monitor.refresh()).devices.filter((device) => device.adapter === adapter.path && device.signal !== null);
   try {
     // A2DP runs only over classic Bluetooth, and a speaker found by Low Energy would be paired by that.
     await bus.call(adapter, 'SetDiscoveryFilter', 'a{sv}', { Transport: new Variant('s', 'bredr') });
     await bus.call(adapter, 'StartDiscovery');
-    await poll(SEARCH_SECONDS, async () => {
-      for (const device of (await monitor.refresh()).devices) {
-        if (device.adapter === adapter.path && device.signal !== null) heard.set(device.address, device);
-      }
-      return wanted !== undefined && heard.has(wanted);
-    });
+    if (wanted === undefined) await sleep(SEARCH_SECONDS * 1000, null, { ref: false });
+    else await poll(SEARCH_SECONDS, async () => (await heard()).some(({ address }) => address === wanted));
+    return (await heard()).sort((a, b) => Number(b.signal) - Number(a.signal));
   } catch (error) {
     throw noBluetooth(`the search failed (${messageOf(error)})`);
   } finally {
     await bus.call(adapter, 'StopDiscovery').catch(() => {});
   }
-  return [...heard.values()].sort((a, b) => Number(b.signal) - Number(a.signal));
 }
 
 /** Pairs with a speaker and connects it. If either fails, no new pairing is left behind. */

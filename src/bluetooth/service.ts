@@ -172,10 +172,11 @@ class BluetoothService implements Bluetooth {
         );
       outputs.push(outputOf(device, device.stream));
     }
-    if (JSON.stringify(outputs) !== JSON.stringify(this.outputs)) {
-      this.outputs = outputs;
-      for (const changed of this.watchers) changed();
-    }
+    // A new lead-in is no news: the player asks for the list each time that it starts.
+    const keyOf = (list: SoundOutput[]): string => JSON.stringify(list.map(({ label, sink }) => [label, sink]));
+    const hasChanged = keyOf(outputs) !== keyOf(this.outputs);
+    this.outputs = outputs;
+    if (hasChanged) for (const changed of this.watchers) changed();
     const inUse = (adapters ?? []).filter(({ address }) => this.known.all().some(({ adapter }) => adapter === address));
     await this.playStatus
       .offerOn(this.monitor.bus, inUse)
