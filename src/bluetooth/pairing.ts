@@ -1,7 +1,7 @@
 /** Searching for speakers, and pairing with one. Nothing here makes the adapter discoverable. */
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Variant } from '@particle/dbus-next';
-import { type ErrorCode, LytteError, messageOf } from '../errors.ts';
+import { LytteError, messageOf } from '../errors.ts';
 import { agentFor } from './agent.ts';
 import { errorName } from './bus.ts';
 import { type Adapter, AUDIO_SINK, type Device } from './devices.ts';
@@ -13,8 +13,7 @@ const STREAM_SECONDS = 10;
 const AGENT_MANAGER = { service: 'org.bluez', path: '/org/bluez', interface: 'org.bluez.AgentManager1' };
 const AGENT_PATH = '/lytte/agent';
 
-const noBluetooth = (why: string): LytteError =>
-  new LytteError('no_bluetooth' as ErrorCode, `Bluetooth can't be used: ${why}`);
+const noBluetooth = (why: string): LytteError => new LytteError('no_bluetooth', `Bluetooth can't be used: ${why}`);
 
 /** The machine's first adapter, switched on. Throws `no_bluetooth` with what is missing. */
 export async function readyAdapter(monitor: Monitor): Promise<Adapter> {
@@ -72,10 +71,7 @@ export async function pair(monitor: Monitor, adapter: Adapter, address: string):
   } catch (error) {
     await unpair(monitor, device).catch(() => {});
     const advice = 'put it in pairing mode, close by, and try again';
-    throw new LytteError(
-      'pairing_failed' as ErrorCode,
-      `cannot pair with ${device.label} (${messageOf(error)}): ${advice}`,
-    );
+    throw new LytteError('pairing_failed', `cannot pair with ${device.label} (${messageOf(error)}): ${advice}`);
   }
 }
 
@@ -95,7 +91,7 @@ async function find(monitor: Monitor, adapter: Adapter, address: string): Promis
   const why = device
     ? `${device.label} is not a speaker or headphones`
     : `no speaker answers at ${address}: switch it on and put it in pairing mode`;
-  throw new LytteError('no_such_speaker' as ErrorCode, why);
+  throw new LytteError('no_such_speaker', why);
 }
 
 /** BlueZ refuses every pairing while no agent is registered, so ours is there only for as long as this takes. */

@@ -1,7 +1,7 @@
 /** Bluetooth speakers as sound outputs, through BlueZ and BlueALSA. This is a bundle of its own, loaded when used. */
 import { execFile } from 'node:child_process';
 import type { BluetoothRequest } from '../actions/bluetooth-request.ts';
-import { type ErrorCode, LytteError, messageOf } from '../errors.ts';
+import { LytteError, messageOf } from '../errors.ts';
 import type { OutputSource, SoundOutput } from '../sound/output.ts';
 import type { Device, Snapshot, Stream } from './devices.ts';
 import { type KnownSpeaker, KnownSpeakers } from './known-speakers.ts';
@@ -112,7 +112,7 @@ class BluetoothService implements Bluetooth {
 
   private async forget(address: string): Promise<void> {
     const speaker = this.known.all().find((each) => each.address === address);
-    if (!speaker) throw new LytteError('no_such_speaker' as ErrorCode, `no speaker is paired at ${address}`);
+    if (!speaker) throw new LytteError('no_such_speaker', `no speaker is paired at ${address}`);
     await this.known.remove(address).catch(unwritable);
     // The book leaves the speaker before its connection does.
     await this.monitor.refresh().catch(() => {});
