@@ -19,6 +19,7 @@
         "src/gst/native/pipeline.cc",
         "src/gst/native/shaper.cc",
         "src/gst/native/speaker.cc",
+        "src/gst/native/tonality.cc",
         "src/input/native/input.cc",
         "src/system/native/module.cc",
         "src/system/native/system.cc"

@@ -133,11 +133,21 @@ export class GstPlayer implements Player {
     }
     this.drop();
     if (event.type === 'unheard' && !isPrompt) this.awaited = this.outputs.lostName;
-    const error = { ended: run.failure, unreadable: run.errorOf(event), unheard: deviceError(event.message) }[
-      event.type
-    ];
+    const error = {
+      ended: run.failure,
+      unreadable: run.errorOf(event),
+      unheard: deviceError(this.absence() ?? event.message),
+    }[event.type];
     if (!error) return listener({ type: 'ended', place });
     listener({ type: 'failed', place: event.item === 0 && event.seconds === 0 ? null : place, error });
+  }
+
+  /** Why there is no output to try, if there is none. */
+  private absence(): string | null {
+    if (this.route.length > 0) return null;
+    const { lostName } = this.outputs;
+    if (lostName === null) return 'no speaker is connected, and HDMI has no screen';
+    return `the output ${lostName} has been disconnected. Connect it again, or press play to use another`;
   }
 
   private onOpened(name: string): void {

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { namesIn, textOf } from './cards.ts';
 
 /** A definition of the default device or of its card, or an included file, which may hold one. */
-const DEFINES_DEFAULT = /\bpcm\s*[.{]\s*[!?]?default\b|!default\b|\bdefaults\.pcm\.[!?]?(card|device)\b|^\s*</m;
+const DEFINES_DEFAULT = /\bpcm\s*[.{]\s*[!?]?default\b|^\s*(!default\b|defaults\.pcm\.[!?]?(card|device)\b|<)/m;
 
 /** PipeWire answers on PulseAudio's socket too. */
 export function hasSoundServer({ PULSE_SERVER, XDG_RUNTIME_DIR }: NodeJS.ProcessEnv): boolean {

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "tonality.h"
+
 namespace {
 
 // A one-pole filter at 100 Hz. Rumble and a constant offset would hide the pauses.
@@ -10,9 +12,11 @@ constexpr double kRumbleRate = 2 * M_PI * 100 / kRate;
 // Keeps the filter's state out of the denormal numbers, which are slow, and the logarithm finite.
 constexpr double kTiny = 1e-12;
 constexpr size_t kFloorBlocks = BlocksIn(2);
-// A note crosses zero equally often in block after block, and noise doesn't. Mains hum is too low or too soft to count.
-constexpr int kSteadyBlocks = 4, kFewestCrossings = 6;
-constexpr float kSoftestNote = -55;
+// Many files begin with digital silence. Neither that nor the block in which it ends tells of the recording's noise.
+constexpr float kBlank = -100;
+// Noise may look like a note for one block, but hardly for two.
+constexpr int kNoteBlocks = 2;
+constexpr float kSoftestNote = -55, kLeastTonality = 0.75;
 
 }  // namespace
 
@@ -31,30 +35,27 @@ Blocks BlockMeter::Drain() { return pending_.empty() ? Blocks() : Blocks{Measure
 
 Block BlockMeter::Measure() {
   double energy = 0;
-  int crossings = 0;
-  bool was_positive = false;
   for (size_t i = 0; i < pending_.size(); i += kChannels) {
     const double left = pending_[i] - rumble_[0] + kTiny, right = pending_[i + 1] - rumble_[1] + kTiny;
     rumble_[0] += left * kRumbleRate;
     rumble_[1] += right * kRumbleRate;
     energy += left * left + right * right;
-    const bool positive = left + right > 0;
-    crossings += i > 0 && positive != was_positive;
-    was_positive = positive;
   }
   if (!std::isfinite(energy)) {
     // A damaged file of floats must not spoil the measures of all that follows it.
     energy = rumble_[0] = rumble_[1] = 0;
   }
-  steady_blocks_ = crossings >= kFewestCrossings && std::abs(crossings - crossings_) <= 1 ? steady_blocks_ + 1 : 0;
-  if (steady_blocks_ == 0) crossings_ = crossings;
 
   Block block;
   block.level = 10 * std::log10(energy / pending_.size() + kTiny);
-  block.note = steady_blocks_ >= kSteadyBlocks && block.level > kSoftestNote;
-  levels_.push_back(block.level);
+  const bool is_in_doubt = block.level > kSoftestNote && block.level <= kLoudestNoise;
+  tonal_blocks_ = is_in_doubt && Tonality(pending_) > kLeastTonality ? tonal_blocks_ + 1 : 0;
+  block.note = tonal_blocks_ >= kNoteBlocks;
+  const bool is_blank = block.level < kBlank;
+  levels_.push_back(is_blank || was_blank_ ? 0 : block.level);
+  was_blank_ = is_blank;
   if (levels_.size() > kFloorBlocks) levels_.pop_front();
-  block.floor = *std::min_element(levels_.begin(), levels_.end());
+  block.floor = std::min(block.level, *std::min_element(levels_.begin(), levels_.end()));
   block.samples.swap(pending_);
   return block;
 }

@@ -14,12 +14,12 @@ constexpr size_t kWarningBlocks = BlocksIn(0.06);
 // All in decibels.
 constexpr float kTarget = -21, kMostGain = 26, kLeastGain = -15;
 // Speech stands out from the floor of noise, or is too loud to be noise.
-constexpr float kAboveFloor = 12, kSoftestSpeech = -66, kLoudestNoise = -30;
+constexpr float kAboveFloor = 12, kSoftestSpeech = -66;
 // The blocks within this much of the loudest make up a voice's level, and one this far above that level is another voice.
 constexpr float kVoiceRange = 15, kLouderVoice = 13;
-// One voice varies by this much from phrase to phrase. That is followed slowly, and anything more quickly.
-constexpr float kSameVoice = 5;
-constexpr float kSlowly = kBlockSeconds / 5, kQuickly = kBlockSeconds / 0.15;
+// One voice varies from phrase to phrase, and that is followed slowly. Another voice is caught up with quickly.
+constexpr float kSameVoice = 7, kCaughtUp = 1.5;
+constexpr float kSlowly = kBlockSeconds / 5, kQuicklyUp = kBlockSeconds / 0.2, kQuicklyDown = 0.6;
 
 }  // namespace
 
@@ -38,7 +38,7 @@ Leveller::Speech Leveller::SpeechAhead() const {
   const size_t size = std::min(ahead_.size(), kAheadBlocks);
   float lowest = 0;
   for (size_t i = 0; i < size; i++) lowest = std::min(lowest, ahead_[i].level);
-  // Noise that follows digital silence is above the floor behind it, but not above the one ahead.
+  // Noise that follows a quieter file is above the floor behind it, but not above the one ahead.
   const auto is_speech = [&](const Block& block) {
     const float floor = std::max(block.floor, lowest);
     return block.note || block.level > std::clamp(floor + kAboveFloor, kSoftestSpeech, kLoudestNoise);
@@ -66,21 +66,21 @@ Leveller::Speech Leveller::SpeechAhead() const {
 }
 
 void Leveller::Follow(const Speech& speech) {
-  if (speech.blocks == 0) return;
-  const bool enough = speech.blocks >= kEnoughBlocks;
+  const bool enough = speech.blocks >= kEnoughBlocks, is_near = speech.first <= kWarningBlocks;
+  // Before the first block has gone out the gain may be set freely. After that, a pause keeps the gain that it has.
+  if (speech.blocks == 0 || !(is_near || (enough && !gain_))) return;
+  const float difference = speech.level - level_.value_or(speech.level);
   if (!has_measured_) {
-    if (!enough && speech.first > kWarningBlocks) return;
-    const bool differs = !level_ || speech.level > *level_ + kSameVoice || (enough && speech.level < *level_ - kSameVoice);
-    if (differs) level_ = speech.level;
+    // A click or a breath before the first word must not be taken for a soft voice.
+    if (!enough && speech.level < level_.value_or(kTarget)) return;
+    if (!level_ || std::abs(difference) > kSameVoice) level_ = speech.level;
     has_measured_ = true;
     return;
   }
-  if (speech.first > kWarningBlocks) return;
-  const float difference = speech.level - *level_;
   if (difference < 0 && (!enough || speech.first > 0)) return;
-  const float beyond = difference - std::clamp(difference, -kSameVoice, kSameVoice);
+  is_catching_up_ = std::abs(difference) > (is_catching_up_ ? kCaughtUp : kSameVoice);
   // A louder voice must be met at once, or its first word would be a shout.
-  *level_ += difference * kSlowly + beyond * (beyond > 0 ? 0.5f : kQuickly);
+  *level_ += difference * (!is_catching_up_ ? kSlowly : difference > 0 ? kQuicklyDown : kQuicklyUp);
 }
 
 Block Leveller::Next() {

@@ -31,5 +31,5 @@ class Leveller {
 
   Blocks ahead_;
   std::optional<float> level_, gain_;
-  bool has_measured_ = false;
+  bool has_measured_ = false, is_catching_up_ = false;
 };

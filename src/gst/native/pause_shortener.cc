@@ -9,7 +9,7 @@ constexpr size_t kHeadBlocks = BlocksIn(0.26), kTailBlocks = BlocksIn(0.24);
 constexpr size_t kMostDropped = BlocksIn(10);
 
 // All in decibels. A pause is sound near the floor of noise, provided that it is soft, or well under the speech.
-constexpr float kAboveFloor = 8, kSoft = -42, kUnderSpeech = 20, kLoudestNoise = -30;
+constexpr float kAboveFloor = 8, kSoft = -42, kUnderSpeech = 20;
 // Noise reduction leaves a floor that comes and goes, so what is faint and far under the speech is a pause too.
 constexpr float kFaint = -55, kFarUnderSpeech = 35;
 constexpr float kPeakFall = 0.5 * kBlockSeconds, kPeakFallInSpeech = 3 * kBlockSeconds;
