@@ -8,6 +8,7 @@ import { Survey } from '../../src/formats/finding/survey.ts';
 /** Files with the same `sound` have the same fingerprint. Lengths differ unless they are given. */
 export interface FileSpec extends Tags {
   seconds?: number;
+  bytes?: number;
   sound?: string;
   chapters?: string[];
   cutShort?: true;
@@ -39,10 +40,10 @@ export async function sorted(layout: Layout) {
   const indexes = new Map(paths.map((path, i) => [path, i]));
   const peeked: string[] = [];
   const factsOf = (path: string): Facts | undefined => {
-    const { seconds, sound = path, chapters = [], cutShort, unreadable, ...tags } = layout[path];
+    const { seconds, bytes, sound = path, chapters = [], cutShort, unreadable, ...tags } = layout[path];
     const marks = chapters.map((title, start) => ({ title, start, depth: 0 }));
     const duration = seconds ?? 600 + 7 * indexes.get(path)!;
-    return unreadable ? undefined : { tags, chapters: marks, duration, fingerprint: sound, cutShort };
+    return unreadable ? undefined : { tags, chapters: marks, duration, bytes, fingerprint: sound, cutShort };
   };
   const survey = new Survey(async (path) => (peeked.push(path), factsOf(path)));
   const shuffled = [...paths.filter((_, i) => i % 2), ...paths.filter((_, i) => i % 2 === 0).reverse()];

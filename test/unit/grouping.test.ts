@@ -30,6 +30,9 @@ describe('one folder holds several books', () => {
     'with albums and numbers in a series': singly(
       files('S/*.mp3', '1 - Low Water|2 - The Ebb', (_, name) => ({ album: name.slice(4) })),
     ),
+    'with albums, under names that say nothing': singly(
+      files('*.mp3', '001|002', (n) => ({ album: ['Emma', 'Heidi'][n - 1], title: ['Emma', 'Heidi'][n - 1] })),
+    ),
     'with chapters and no tags': singly(files('*.mp3', 'Emma|Heidi', { chapters })),
     'that are hours long': singly(files('*.mp3', 'Emma|Heidi', { seconds: 30_000 })),
     'with titles and authors only': singly(
@@ -223,6 +226,9 @@ describe('folders are one book', () => {
     'as discs with albums from a wrong look-up': [
       folders('Emma/*', 'CD1|CD2', (n) => ({ album: ['Emma', 'Hits'][n - 1], artist: `${n}x` })),
     ],
+    'as numbered folders, one with a wrong album': [
+      folders('E/*', '1|2|3', (n) => ({ album: n === 2 ? 'Hits' : 'Emma' })),
+    ],
     'by their disc tags': [folders('Year/*', 'Spring|Summer|Autumn', (disc) => ({ album: 'Year', disc }))],
     'by their disc tags, however they are named': [
       folders('Hale/*', 'The Long Field Disc 1|Hale - Long Field 2|Long Field (Unabridged)', (disc, album) => ({
@@ -293,6 +299,15 @@ describe('folders are separate books', () => {
   });
 });
 
+it.each([
+  [['Emma', 'Heidi'], files('*.mp3', 'Emma - 01|Emma - 02|01 Heidi|02 Heidi')],
+  [['Book 1', 'Book 2'], untagged('S/*', 'Book 1 CD1|Book 1 CD2|Book 2 CD1|Book 2 CD2')],
+  [['Emma'], untagged('Emma/*', '64 kbps')],
+  [['Emma'], untagged('Emma/*', 'Unknown Album')],
+])('names books %j by what their files and folders share', async (names, layout) => {
+  expect((await sorted(layout)).books.map(({ name }) => name).sort()).toEqual(names);
+});
+
 describe('a second copy', () => {
   const same = (n: number): FileSpec => ({ sound: `sound ${n}`, seconds: 60 * n });
   const recoded = (n: number): FileSpec => ({ seconds: 60 * n + 0.03 });
@@ -321,6 +336,20 @@ describe('a second copy', () => {
     const { orders, copies } = await sorted(all(book, copy));
     expect(orders).toEqual([Object.keys(book)]);
     expect(copies.map(({ path }) => path).sort()).toEqual(Object.keys(copy));
+  });
+
+  it('under other names is known by its tags, length and size', async () => {
+    const spec = (bytes: number) => (track: number) => ({
+      album: 'Emma',
+      title: `Day ${track}`,
+      track,
+      seconds: 60 * track,
+      bytes: bytes * track,
+    });
+    const { orders, copies } = await sorted(
+      all(files('Emma *.mp3', '1|2', spec(2000)), files('Emma * small.mp3', '1|2', spec(1000))),
+    );
+    expect([orders, copies.length]).toEqual([[['Emma 1.mp3', 'Emma 2.mp3']], 2]);
   });
 
   it('of a disc is not heard twice', async () => {

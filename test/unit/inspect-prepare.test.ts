@@ -62,6 +62,28 @@ describe('inspect', () => {
       expect(text).toMatch(line);
   });
 
+  it('says why it grouped, and shows gaps, second copies and the author', async () => {
+    const first = mp3(1.2, { TPE1: 'Ann' });
+    const root = stick({ 'CD1/1.mp3': first, 'CD1/1 (1).mp3': first, 'CD3/1.mp3': mp3(1.2, { TPE1: 'Ann' }) });
+    const { status, text } = await inspected(root);
+    expect(status).toBe(0);
+    for (const line of [
+      /By: +Ann/,
+      /Found: +one book: the folders are numbered as discs/,
+      /1 \(1\).mp3: the same as CD1\/1.mp3/,
+      /0:01 +disc 2 is missing/,
+      /is incomplete/,
+    ])
+      expect(text).toMatch(line);
+    expect(JSON.parse((await inspected(root, true)).text).publications[0]).toMatchObject({
+      author: 'Ann',
+      narrator: null,
+      language: null,
+      gaps: [{ kind: 'missing_disc', name: '2', start: 1.2 }],
+      copies: [{ href: 'CD1/1 (1).mp3', of: 'CD1/1.mp3' }],
+    });
+  });
+
   it.each([false, true])('lets no control character reach the terminal (JSON: %s)', async (json) => {
     const { text } = await inspected(stick(audio('\x1b[2J\x9b\u202e.mp3', 'b\n.mp3')), json);
     expect(text.replaceAll('\n', '')).not.toMatch(/[\p{Cc}\u202e]/u);
@@ -162,6 +184,7 @@ describe('prepare', () => {
     ['holds 2 books', audio('Emma/1.mp3', 'Heidi/1.mp3')],
     ['needs no preparing', { ...DAISY_202, ...audio('a.mp3', 'b.mp3') }],
     ['no audio', {}],
+    ['unfinished download', { ...audio('1.mp3'), '2.mp3.part': 'x' }],
   ])('refuses with "%s"', async (message, files) => {
     await expect(prepared(stick(files))).rejects.toThrow(message);
   });

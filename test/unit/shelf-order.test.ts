@@ -6,7 +6,19 @@ import { sortByName } from '../../src/formats/finding/names.ts';
 import { findBooks, glimpse } from '../../src/formats/shelf.ts';
 import { listFiles } from '../../src/formats/files/listing.ts';
 import { bytes, junk } from '../support/audio-files.ts';
-import { audio, bookOf, faultsOf, hrefsOf, marksOf, mp3, readOptions, shelfOf, stick, zip } from '../support/sticks.ts';
+import {
+  audio,
+  bookOf,
+  faultsOf,
+  hrefsOf,
+  inFolder,
+  marksOf,
+  mp3,
+  readOptions,
+  shelfOf,
+  stick,
+  zip,
+} from '../support/sticks.ts';
 import { DAISY_202 } from '../support/talking-books.ts';
 
 const shuffled = <T>(items: T[]) => [
@@ -175,6 +187,34 @@ describe('the shelf', () => {
     expect(await contents(files)).toEqual(['Emma: e1.m4b e2.m4b', 'Heidi: h.m4b', 'X: x.mp3', 'Y: y.mp3']);
   });
 
+  it('titles the books of a series that share an album by their own titles', async () => {
+    const novel = (TIT2: string) =>
+      mp3(2.4, { TALB: 'Tide', TIT2 }, [
+        [0, 'Dawn'],
+        [1, 'Dusk'],
+      ]);
+    expect(await contents({ 'a.m4b': novel('Low Water'), 'b.m4b': novel('The Ebb') })).toEqual([
+      'Low Water: a.m4b',
+      'The Ebb: b.m4b',
+    ]);
+  });
+
+  it('makes one book of a download in two ZIP files', async () => {
+    const [one, two] = [zip(audio('b.mp3')), zip(audio('a.mp3'), { deflate: true })];
+    const book = await bookOf({ 'Emma (Part 1 of 2).zip': one, 'Emma (Part 2 of 2).zip': two });
+    expect([book.title, hrefsOf(book), book.problems]).toEqual([
+      'Emma',
+      ['Emma (Part 1 of 2).zip/b.mp3', 'Emma (Part 2 of 2).zip/a.mp3'],
+      [],
+    ]);
+  });
+
+  it('leaves out a ZIP beside its unpacked copy, but not one with other sound under the same names', async () => {
+    const emma = audio('1.mp3', '2.mp3');
+    const files = { ...inFolder('Emma', emma), 'Emma.zip': zip(emma), 'Heidi.zip': zip(audio('1.mp3', '2.mp3')) };
+    expect(await contents(files)).toEqual(['Emma: 1.mp3 2.mp3', 'Heidi: 1.mp3 2.mp3']);
+  });
+
   it('names a protected file, which blocks no other book', async () => {
     const protectedFile = bytes('\0\0\0\0', [0x57, 0x90, 0x75, 0x36], junk(2000));
     const [emma, heidi] = await shelfOf({ 'Emma.m4b': mp3(), 'Heidi.aa': protectedFile });
@@ -243,6 +283,13 @@ describe('the shelf', () => {
     expect((await findBooks(listing, readOptions)).map(isSettled)).toEqual([false]);
   });
 
+  it('is unsettled while a file that decides the grouping cannot be read', async () => {
+    const root = stick(audio('a.mp3', 'b.mp3'));
+    const listing = await listFiles(root);
+    rmSync(join(root, 'b.mp3'));
+    expect((await findBooks(listing, readOptions)).map(isSettled)).toEqual([false]);
+  });
+
   it('reports progress for each file', async () => {
     const calls: number[][] = [];
     await bookOf(audio('1.mp3', '2.mp3'), { onProgress: (...call) => calls.push(call) });
@@ -250,6 +297,60 @@ describe('the shelf', () => {
       [1, 2],
       [2, 2],
     ]);
+  });
+});
+
+describe('an incomplete book', () => {
+  it('plays, with a gap and a warning where a numbered file or disc is missing', async () => {
+    const book = await bookOf(audio('CD1/1.mp3', 'CD1/3.mp3', 'CD3/1.mp3'));
+    expect([book.problems, book.gaps]).toEqual([
+      [],
+      [
+        { clip: 1, kind: 'missing_file', name: '2' },
+        { clip: 2, kind: 'missing_disc', name: '2' },
+      ],
+    ]);
+    expect(faultsOf(book, 'warnings')).toEqual([
+      expect.stringMatching(/^CD3: disc 2 is missing/),
+      expect.stringMatching(/^CD1\/3.mp3: file 2 is missing/),
+    ]);
+  });
+
+  it.each<[string, Record<string, string>]>([
+    ['02.mp3', { '02.mp3': '', '02.mp3.part': 'x' }],
+    ['02.mp3', { '02.mp3': '', '02.Ab3-x_9Z.mp3.part': 'x' }],
+    ['02.mp3', { '02.mp3.crdownload': 'x' }],
+    ['02.mp3', { '02.mp3.download/02.mp3': 'x', '02.mp3.download/Info.plist': 'x' }],
+    ['02.mp3', { '02.mp3.part': 'x', 'list.m3u': '01.mp3\n02.mp3\n03.mp3' }],
+    ['Unconfirmed 4711.crdownload', { 'Unconfirmed 4711.crdownload': 'x' }],
+  ])('plays around the unfinished download %s, given %j', async (name, leftovers) => {
+    const book = await bookOf({ ...audio('01.mp3', '03.mp3'), ...leftovers });
+    expect([hrefsOf(book), book.problems]).toEqual([['01.mp3', '03.mp3'], []]);
+    expect(book).toMatchObject({ gaps: [{ clip: 1, kind: 'unfinished_download', name }], warnings: [{ href: name }] });
+  });
+
+  it('is whole once the download has been fetched again', async () => {
+    const book = await bookOf({
+      ...audio('1.mp3', '2 (1).mp3', '3.mp3'),
+      '1.mp3.part': 'x',
+      '2.mp3': '',
+      '2.mp3.part': 'x',
+      'a.pdf.part': 'x',
+    });
+    expect([hrefsOf(book), book.gaps, book.problems]).toEqual([['1.mp3', '2 (1).mp3', '3.mp3'], [], []]);
+  });
+
+  it.each<Record<string, string>>([
+    { 'Emma.m4b.crdownload': 'x' },
+    { 'Unconfirmed 1.crdownload': 'x' },
+    { 'Emma.zip': '', 'Emma.zip.part': 'x' },
+  ])('has a problem where nothing has arrived but %j', async (files) => {
+    expect((await bookOf(files)).problems).toMatchObject([{ kind: 'unfinished_download' }]);
+  });
+
+  it('leaves the book beside it whole', async () => {
+    const [emma, heidi] = await shelfOf({ ...audio('Emma.m4b'), 'Heidi.m4b.part': 'x' });
+    expect([emma.gaps, emma.problems, heidi.problems[0].kind]).toEqual([[], [], 'unfinished_download']);
   });
 });
 
@@ -277,6 +378,17 @@ describe('chapters inside files', () => {
       '1.2 Dusk',
     ]);
     expect(marksOf(await bookOf({ 'CD1/1.mp3': file(), 'CD2/1.mp3': file() }))).toEqual(['0 CD1/1', '1.2 CD2/1']);
+  });
+
+  it.each(['Two (00:00)', 'Two (continued)', 'Two'])('count once where %j goes on in the next file', async (title) => {
+    const part = (...titles: string[]) =>
+      mp3(
+        2.4,
+        {},
+        titles.map((each, start) => [start, each]),
+      );
+    const book = await bookOf({ 'Part 1.mp3': part('One', 'Two'), 'Part 2.mp3': part(title, 'Three') });
+    expect(marksOf(book)).toEqual(['0 One', '1 Two', '3.4 Three']);
   });
 
   it('leave no file out', async () => {

@@ -64,6 +64,43 @@ describe('a playlist', () => {
     expect(faultsOf(book, 'warnings')).toEqual([expect.stringMatching(/^CD3\/a.mp3: is not listed in x.m3u/)]);
   });
 
+  it('does not end a book early, or reorder it, where it lists only some chapters', async () => {
+    const book = await bookOf({ ...audio('1.mp3', '2.mp3', '3.mp3'), 'Liked.m3u': '#PLAYLIST:Liked\n3.mp3\n1.mp3' });
+    expect([book.title, hrefsOf(book)]).toEqual(['Stick', ['1.mp3', '2.mp3', '3.mp3']]);
+  });
+
+  it.each([
+    ['renamed', '01.mp3\nold.mp3\n03.mp3'],
+    ['deleted from the front', '00.mp3\n01.mp3\n02.mp3\n03.mp3'],
+    ['converted', '01.wav\n02.wav\n03.wav'],
+    ['an advertisement that is gone', '01.mp3\n02.mp3\n03.mp3\nShop.mp3'],
+  ])('stops nothing where files were %s', async (_, text) => {
+    const book = await bookOf({ ...audio('01.mp3', '02.mp3', '03.mp3'), 'list.m3u': text });
+    expect([hrefsOf(book), book.problems, book.gaps]).toEqual([['01.mp3', '02.mp3', '03.mp3'], [], []]);
+  });
+
+  it('is not followed where it has the numbers in alphabetical order', async () => {
+    const book = await bookOf({ ...audio('1.mp3', '2.mp3', '10.mp3'), 'list.m3u': '1.mp3\n10.mp3\n2.mp3' });
+    expect(hrefsOf(book)).toEqual(['1.mp3', '2.mp3', '10.mp3']);
+  });
+
+  it('makes a book of the serial that it is named for, and leaves the rest on the shelf', async () => {
+    const books = await shelfOf({
+      ...audio('Marsh - End.mp3', 'Marsh - Start.mp3', 'Piano.mp3'),
+      'Marsh.m3u': 'Marsh - Start.mp3\nMarsh - End.mp3',
+    });
+    expect(books.map((book) => [book.title, ...hrefsOf(book)])).toEqual([
+      ['Stick', 'Piano.mp3'],
+      ['Marsh', 'Marsh - Start.mp3', 'Marsh - End.mp3'],
+    ]);
+  });
+
+  it('may list second copies, which are heard once', async () => {
+    const [a, b] = [mp3(), mp3()];
+    const book = await bookOf({ 'a.mp3': a, 'b.mp3': b, 'b (1).mp3': b, 'list.m3u': 'b (1).mp3\na.mp3' });
+    expect([hrefsOf(book), book.warnings]).toEqual([['b.mp3', 'a.mp3'], []]);
+  });
+
   it('joins the folders that it lists in full', async () => {
     const book = await bookOf({ ...audio('Dawn/1.mp3', 'Dusk/1.mp3'), 'all.m3u': 'Dusk/1.mp3\nDawn/1.mp3' });
     expect(hrefsOf(book)).toEqual(['Dusk/1.mp3', 'Dawn/1.mp3']);
@@ -118,6 +155,25 @@ describe('a cue sheet', () => {
     ]);
   });
 
+  it("gives way to the file's own chapters where it has only some of them", async () => {
+    const own = mp3(6, {}, [
+      [0, 'A'],
+      [2.2, 'B'],
+      [4, 'C'],
+    ]);
+    expect(marksOf(await bookOf({ 'a.mp3': own, 'a.cue': sheet('a.mp3') }))).toEqual(['0 A', '2.2 B', '4 C']);
+  });
+
+  it('for each file shows that they are separate books', async () => {
+    const shelf = await shelfOf({ 'a.mp3': mp3(6), 'a.cue': sheet('a.mp3'), 'b.mp3': mp3(6), 'b.cue': sheet('b.mp3') });
+    expect(shelf.map(hrefsOf)).toEqual([['a.mp3'], ['b.mp3']]);
+  });
+
+  it('names the author and the narrator', async () => {
+    const text = `PERFORMER "Ann"\nREM COMPOSER "Bo"\n${sheet('a.mp3')}PERFORMER "Cy"`;
+    expect(await bookOf({ 'a.mp3': mp3(6), 'a.cue': text })).toMatchObject({ author: 'Ann', narrator: 'Bo' });
+  });
+
   it.each([sheet('other.wav'), 'nonsense'])('only warns when it is of no use', async (text) => {
     const book = await bookOf({ ...audio('1.mp3', '2.mp3'), 'x.cue': text });
     expect(book).toMatchObject({ chapters: [], problems: [], warnings: [{ href: 'x.cue' }] });
@@ -138,6 +194,28 @@ describe("Audiobookshelf's metadata.json", () => {
   ])('gives a title, and chapters across files', async (metadata) => {
     const book = await bookOf({ ...two, 'metadata.json': JSON.stringify(metadata) });
     expect([book.title, marksOf(book)]).toEqual(['Emma', ['0 Dawn', '6 Noon', '8 Dusk']]);
+  });
+
+  it('names the author, the narrator and the language', async () => {
+    const metadata = JSON.stringify({ authors: ['Ann', { name: 'Bo' }], narrator: 'Cy', language: 'German' });
+    expect(await bookOf({ ...two, 'metadata.json': metadata })).toMatchObject({
+      author: 'Ann, Bo',
+      narrator: 'Cy',
+      language: 'de',
+    });
+  });
+
+  it.each([
+    ['added at the end', '2 3 4', ['0 2', '6 Third', '12 4']],
+    ['deleted from the end', '2', ['0 2']],
+    ['added at the front', '1 2 3', []],
+  ])('hides and shifts nothing where a file was %s', async (_, names, marks) => {
+    const old = [
+      { start: 0, end: 6, title: '2' },
+      { start: 6, end: 12, title: 'Third' },
+    ];
+    const files = Object.fromEntries(names.split(' ').map((name) => [`${name}.mp3`, mp3(6)]));
+    expect(marksOf(await bookOf({ ...files, 'metadata.json': JSON.stringify({ chapters: old }) }))).toEqual(marks);
   });
 
   it('may have no chapters, or be damaged', async () => {

@@ -8,7 +8,8 @@ import { openZip } from '../files/zip.ts';
 import { readablePath } from '../text.ts';
 import { type Candidate, newCandidate } from './candidate.ts';
 import { audioFile, type Facts, learn } from './evidence.ts';
-import { isNumbered, joinSiblings } from './join.ts';
+import { isNumbered } from './join-clues.ts';
+import { joinSiblings } from './join.ts';
 import { labelOf } from './labels.ts';
 
 /** The files that a candidate's paths lead to. `outer` is the stick. */

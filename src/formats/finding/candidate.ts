@@ -24,6 +24,8 @@ export interface Candidate {
   unfinished?: string[];
   /** Files that are left out because one of `files` has the same sound. */
   copies?: SecondCopy[];
+  /** Some file on the stick could not be looked into, for a reason that may pass, so the grouping may be wrong. */
+  isProvisional?: boolean;
   /** The playlists that order some or all of `files`. */
   playlists: string[];
   problems: Problem[];
@@ -40,6 +42,8 @@ export function faulty(path: string, fault: Fault): Candidate {
 }
 
 /** False where a file couldn't be read, so that the same listing may give other books next time. */
-export function isSettled({ problems, warnings }: Candidate): boolean {
-  return ![...problems, ...warnings].some(({ kind }) => kind === 'no_permission' || kind === 'read_failed');
+export function isSettled({ problems, warnings, isProvisional }: Candidate): boolean {
+  return (
+    !isProvisional && ![...problems, ...warnings].some(({ kind }) => kind === 'no_permission' || kind === 'read_failed')
+  );
 }

@@ -16,6 +16,9 @@ const ENCODING_MARK =
 /** Of equally complete copies, the one that is surest to play and to seek exactly is kept. */
 const BEST_SUFFIXES = ['m4b', 'mp3', 'm4a', 'flac', 'opus', 'ogg', 'wav'];
 
+/** Pieces of one recording that are equally long never differ this much in size. */
+const OTHER_BIT_RATE = 1.45;
+
 /** Equal for the names of a file or folder and its copies. */
 export function originalName(name: string): string {
   return wordsOf(name.replace(COPY_MARK, '').replace(ENCODING_MARK, '')).join(' ');
@@ -54,10 +57,7 @@ export function withoutCopies(files: AudioFile[]): Sifted {
   const places = new Set(files.map((file) => placeOf(file)));
 
   sift(({ name }) => wordsOf(name.replace(ENCODING_MARK, '')).join(' '), isOtherEncoding);
-  sift(
-    (file) => file.facts && trackOf(file) && [albumOf(file), trackOf(file), file.facts.tags.title].join('\n'),
-    (file, of) => Boolean(file.facts && of.facts?.tags.title && albumOf(of)) && isOtherEncoding(file, of),
-  );
+  sift(tagsOf, (file, of) => isOtherEncoding(file, of) || (isOtherBitRate(file, of) && placeOf(file) === placeOf(of)));
   sift(
     (file) => file.facts && `${file.facts.fingerprint} ${file.label.matter} ${placeOf(file, places)}`,
     (file, of) => Boolean(file.facts) && !anyDiffer([trackOf(file), trackOf(of)]),
@@ -102,6 +102,17 @@ function placeOf({ label }: AudioFile, places?: Set<string>): string {
 
 function isOtherEncoding(file: AudioFile, of: AudioFile): boolean {
   return encodingOf(file) !== encodingOf(of) && (isAlike(file, of) || isFailedCopy(file, of));
+}
+
+function isOtherBitRate(file: AudioFile, of: AudioFile): boolean {
+  const ratio = (file.facts?.bytes ?? NaN) / (of.facts?.bytes ?? NaN);
+  return Math.max(ratio, 1 / ratio) > OTHER_BIT_RATE && isAlike(file, of);
+}
+
+/** Undefined unless the tags name both the album and the piece. */
+function tagsOf(file: AudioFile): string | undefined {
+  const [album, title] = [albumOf(file), file.facts?.tags.title];
+  return album && title && [album, file.facts?.tags.disc, trackOf(file), title].join('\n');
 }
 
 function isAlike(file: AudioFile, of: AudioFile): boolean {

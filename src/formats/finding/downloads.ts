@@ -1,8 +1,9 @@
 /** What browsers and download managers leave of a download that did not finish. */
 import type { Fault } from '../fault.ts';
-import { folderOf, nameOf } from '../files/paths.ts';
+import { folderOf, groupBy, nameOf } from '../files/paths.ts';
 import { ARCHIVE } from '../files/suffixes.ts';
 import type { Volume } from '../files/volume.ts';
+import { type Candidate, faulty } from './candidate.ts';
 
 const UNFINISHED = /\.(part|partial|crdownload|opdownload|download|filepart|incomplete|tmp|!ut|!qb|!bt|bc!)$/i;
 /** Chrome's name for a download that it has not yet named, in any language. */
@@ -37,6 +38,33 @@ export async function findDownloads(volume: Volume, isAudio: (path: string) => b
       downloads.named.set(meant, path);
   }
   return downloads;
+}
+
+/** An unfinished download is a gap in its book. Where nothing of the book has arrived, it is a problem. */
+export function withDownloads(found: Candidate[], { named, unnamed }: Downloads, audio: Set<string>): Candidate[] {
+  const books = found.map((book) => {
+    const unfinished = book.kind === 'files' ? book.files.filter((file) => named.has(file)) : [];
+    if (unfinished.length === 0) return book;
+    if (unfinished.length < book.files.length) return { ...book, unfinished };
+    return { ...faulty(unfinished[0]!, UNFINISHED_FAULT), name: book.name, position: book.position };
+  });
+  for (const archive of named.keys()) if (!audio.has(archive)) books.push(faulty(archive, UNFINISHED_FAULT));
+  const foldersOf = (book: Candidate): string[] => [
+    ...new Set((book.files.length > 0 ? book.files : [book.path]).map(folderOf)),
+  ];
+  const inFolder = groupBy(
+    books.flatMap((book) => foldersOf(book).map((folder) => ({ folder, book }))),
+    ({ folder }) => folder,
+  );
+  for (const [folder, paths] of groupBy(unnamed, folderOf)) {
+    const [first, ...others] = inFolder.get(folder)?.map(({ book }) => book) ?? [];
+    if (!first) books.push(faulty(paths[0]!, UNFINISHED_FAULT));
+    else if (first.kind === 'files' && first.files.length > 1 && others.length === 0)
+      first.unfinished = [...(first.unfinished ?? []), ...paths];
+    // Beside books that are whole, nothing says that it is a part of one.
+    else for (const href of paths) first.warnings.push({ href, ...UNFINISHED_FAULT });
+  }
+  return books;
 }
 
 function isAudioArchive(path: string): boolean {

@@ -17,6 +17,10 @@ export interface Facts {
   chapters: Chapter[];
   duration: number | null;
   fingerprint: string;
+  /** The file's size. */
+  bytes?: number;
+  /** A cue sheet is named after it. */
+  hasCueSheet?: boolean;
   cutShort?: true;
 }
 
@@ -84,7 +88,7 @@ export function trackOf({ facts }: AudioFile): number | undefined {
 }
 
 export function hasChapters({ facts }: AudioFile): boolean {
-  return (facts?.chapters.length ?? 0) > 1;
+  return (facts?.chapters.length ?? 0) > 1 || facts?.hasCueSheet === true;
 }
 
 export function isLong({ facts }: AudioFile): boolean {

@@ -3,6 +3,7 @@
  * and the folders in it. Files are read only through the survey.
  */
 import { folderOf, groupBy, nameOf, within } from '../files/paths.ts';
+import { isPlaceholder } from '../placeholders.ts';
 import { readablePath, tidy } from '../text.ts';
 import { copiesAmong, encodingIn, originalName, withoutCopies } from './copies.ts';
 import {
@@ -16,8 +17,10 @@ import {
   mayBeWholeBook,
   type SecondCopy,
 } from './evidence.ts';
-import { type Joined, joinSiblings, type Sibling, valueIn } from './join.ts';
+import { type Sibling, valueIn } from './join-clues.ts';
+import { type Joined, joinSiblings } from './join.ts';
 import { isPiece, labelOf } from './labels.ts';
+import { sortByName } from './names.ts';
 import { splitFolder } from './split.ts';
 import type { Survey } from './survey.ts';
 
@@ -40,7 +43,7 @@ export async function groupFiles(paths: string[], survey: Survey): Promise<Group
   const copies: SecondCopy[][] = [];
 
   const booksIn = async (folder: string): Promise<Group[]> => {
-    const files = (filesIn.get(folder) ?? []).map(audioFile);
+    const files = sortByName((filesIn.get(folder) ?? []).map(audioFile), ({ name }) => name);
     await survey.folder(files);
     const sifted = files.every(({ facts }) => facts !== undefined) ? withoutCopies(files) : { kept: files, copies: [] };
     copies.push(sifted.copies);
@@ -64,11 +67,12 @@ function titleOf(folder: string): string {
   return tidy(readablePath(nameOf(folder)));
 }
 
-/** A folder called `mp3` or `64 kbps` doesn't name its book. */
+/** A folder called `mp3`, `64 kbps` or `Unknown Album` doesn't name its book. */
 function namedForParent(group: Group): Group {
   const name = titleOf(group.folder);
   const isFormat = encodingIn(name) !== '' && originalName(name) === '';
-  return isFormat && !group.name ? { ...group, name: titleOf(folderOf(group.folder)) } : group;
+  const above = titleOf(folderOf(group.folder));
+  return (isFormat || isPlaceholder(name)) && !group.name && !isPlaceholder(above) ? { ...group, name: above } : group;
 }
 
 /** The book that stands for a folder. For a disc, that is the one with most of its files, however deep they lie. */

@@ -8,6 +8,8 @@ const OF = new Set(['of', 'von', 'av', 'af', 'van', 'de', 'di', 'sur', 'z', 'и�
 const NOISE = new Set(
   wordsOf(`the a an der die das le la les el unabridged ungekürzt ungekürzte lesung audiobook hörbuch lydbok ljudbok`),
 );
+/** ID3v1 cuts an album's name off at 30 letters, of which a few are spaces. */
+const CUT_ALBUM_LETTERS = 22;
 
 export interface Count {
   /** Undefined for a number that stands alone. */
@@ -80,4 +82,17 @@ export function runOf({ items, after }: Label): string {
   const end = items.findIndex((item) => typeof item !== 'string' && item.marker !== 'series');
   const words = items.slice(0, end < 0 ? undefined : end).filter((item) => typeof item === 'string');
   return keyOf(words.length > 0 ? words : after);
+}
+
+/** Whether the second is the first in full, or differs from it by a slip of one or two letters. */
+export function isMisspelling(a: string, b: string): boolean {
+  if (a.replace(/\D/g, '') !== b.replace(/\D/g, '')) return false;
+  if (a.length >= CUT_ALBUM_LETTERS && a.length <= 30 && b.startsWith(a)) return true;
+  let [start, end] = [0, 0];
+  const shorter = Math.min(a.length, b.length);
+  while (start < shorter && a[start] === b[start]) start++;
+  while (start + end < shorter && a.at(-1 - end) === b.at(-1 - end)) end++;
+  // A last word that differs may be a numeral.
+  const isInLastWord = / [^ ]{0,3}$/.test(a) || / [^ ]{0,3}$/.test(b);
+  return shorter >= 8 && Math.max(a.length, b.length) - start - end <= 2 && !(isInLastWord && end < 3);
 }

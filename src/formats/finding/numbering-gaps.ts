@@ -97,8 +97,10 @@ function holesIn(steps: Step[], kind: Missing['kind'], total?: number): Missing[
   const absent = last - numbers[0]! + 1 - numbers.length;
   const isCount = total !== undefined || (numbers[0]! <= 1 && 2 * absent <= numbers.length);
   if (!isCount) return [];
+  // People start a new disc or part at the next round number.
+  const isHole = (from: number, to: number): boolean => to > from + 1 && (to <= from + 3 || to % 10 > 1);
   const holes = steps.flatMap(([number, before], i): Missing[] =>
-    i > 0 && number > numbers[i - 1]! + 1 ? [{ kind, number: numbers[i - 1]! + 1, before }] : [],
+    i > 0 && isHole(numbers[i - 1]!, number) ? [{ kind, number: numbers[i - 1]! + 1, before }] : [],
   );
   return total !== undefined && last < total ? [...holes, { kind, number: last + 1, before: undefined }] : holes;
 }

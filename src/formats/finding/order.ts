@@ -5,6 +5,7 @@ import { timeOfTag } from './dates.ts';
 import { allDiffer, most } from './evidence.ts';
 import { isPiece, keyOf, labelOf, workOf } from './labels.ts';
 import { areNumbered, isUnbroken, type Name, readNames, sortByName } from './names.ts';
+import { isDigits } from './words.ts';
 
 export interface Ordered {
   files: string[];
@@ -53,43 +54,52 @@ function orderSiblings(byName: string[], tagsOf: (path: string) => Tags): Ordere
     const inAlbum = labelOf(tags.album ?? '').counts.find(isPiece)?.value;
     return { path, name: names[i]!, tags, disc: inAlbum ?? (tags.disc || 1) };
   });
-  const ordered = (sorted: Row[], why: string): Ordered => ({ files: sorted.map(({ path }) => path), why });
   const isNumbered = areNumbered(names);
   if (isNumbered && names[0]!.time !== undefined) return ordered(rows, 'by the dates in the file names');
-
   const tracked = rows.filter(({ tags }) => tags.track !== undefined);
   const byTrack = tracked.toSorted((a, b) => a.disc - b.disc || a.tags.track! - b.tags.track!);
   const areUnique = allDiffer(tracked.map(({ disc, tags }) => `${disc} ${tags.track}`));
-  const byDate = inDateOrder(rows);
-  if (areUnique && tracked.length === rows.length) {
-    if (!isNumbered && byDate && isSame(byDate.toReversed(), byTrack) && rows.length > 2) {
-      return ordered(byDate, 'by date tag (the track numbers count from the newest)');
-    }
-    if (isSame(byTrack, rows)) return ordered(rows, 'by file name and track number');
-    if (isNumbered && looksFaulty(byTrack, rows)) return ordered(rows, 'by file name (the track numbers look faulty)');
-    return ordered(byTrack, 'by track number (the names would give another order)');
-  }
+  if (areUnique && tracked.length === rows.length) return withAllTracks(rows, byTrack, isNumbered);
 
-  const doubt =
-    tracked.length === 0
-      ? 'no track numbers'
-      : tracked.length < rows.length
-        ? 'some track numbers are missing'
-        : 'track numbers repeat';
-  const byDisc = inPouredOrder(rows);
+  const lack = tracked.length === 0 ? 'no track numbers' : 'some track numbers are missing';
+  const doubt = tracked.length < rows.length ? lack : 'track numbers repeat';
+  const byDisc = inBracketOrder(rows);
   if (byDisc) return ordered(byDisc, 'disc by disc, going by the numbers in brackets');
   if (isNumbered) return ordered(rows, `by file name (${doubt})`);
-  const isMostlyNumbered =
-    most(names, ({ numbers }) => numbers) && allDiffer(names.flatMap(({ numbers }) => numbers?.join() ?? []));
-  if (areUnique && areStrays(rows, tracked))
-    return ordered(withStrays(byTrack, rows), 'by track number, with the files that have none at the ends or in a gap');
-  if (byDate && !(isMostlyNumbered && !isSame(byDate.filter(hasNumber), rows.filter(hasNumber)))) {
+  if (areUnique && areStrays(rows, tracked)) return ordered(withStrays(byTrack, rows), `by track number (${doubt})`);
+  return withoutTracks(rows, doubt);
+}
+
+/** Every file has a track number of its own. `rows` are in order of name, here and below. */
+function withAllTracks(rows: Row[], byTrack: Row[], isNumbered: boolean): Ordered {
+  const byDate = inDateOrder(rows);
+  if (!isNumbered && byDate && isSame(byDate.toReversed(), byTrack) && rows.length > 2) {
+    return ordered(byDate, 'by date tag (the track numbers count from the newest)');
+  }
+  if (isSame(byTrack, rows)) return ordered(rows, 'by file name and track number');
+  if (isNumbered && looksFaulty(byTrack, rows)) return ordered(rows, 'by file name (the track numbers look faulty)');
+  return ordered(byTrack, 'by track number (the names would give another order)');
+}
+
+/** Neither the names nor the track numbers give every file its place. `doubt` says what is wrong with the latter. */
+function withoutTracks(rows: Row[], doubt: string): Ordered {
+  const numbered = rows.filter(hasNumber);
+  const isMostlyNumbered = most(rows, hasNumber) && allDiffer(numbered.map(({ name }) => name.numbers!.join()));
+  const byDate = inDateOrder(rows);
+  if (byDate && (!isMostlyNumbered || isSame(byDate.filter(hasNumber), numbered))) {
     return ordered(byDate, `by date tag (${doubt})`);
   }
-  const byTitle = isMostlyNumbered ? undefined : inTitleOrder(rows);
-  return byTitle
-    ? ordered(byTitle, `by the numbers in the title tags (${doubt})`)
-    : { ...ordered(rows, `by file name (${doubt})`), isGuess: true };
+  const byTitle = inTitleOrder(rows);
+  if (byTitle && !isMostlyNumbered) return ordered(byTitle, `by the numbers in the title tags (${doubt})`);
+  // `Emma` comes before `Emma 2`, but a stray with a name of its own does not open the book.
+  const isStray = ({ name: { words, rank } }: Row): boolean =>
+    isMostlyNumbered && (rank > 0 || (rank === 0 && !words.some(isDigits) && words[0] !== numbered[0]!.name.words[0]));
+  const sorted = [...rows.filter((row) => !isStray(row)), ...rows.filter(isStray)];
+  return { ...ordered(sorted, `by file name (${doubt})`), isGuess: true };
+}
+
+function ordered(rows: Row[], why: string): Ordered {
+  return { files: rows.map(({ path }) => path), why };
 }
 
 function hasNumber({ name }: Row): boolean {
@@ -141,7 +151,7 @@ function inDateOrder(rows: Row[]): Row[] | undefined {
 }
 
 /** Discs that were copied into one folder give `Track 1`, `Track 1 (2)`, `Track 2` and `Track 2 (2)`. */
-function inPouredOrder(rows: Row[]): Row[] | undefined {
+function inBracketOrder(rows: Row[]): Row[] | undefined {
   const marks = rows.map(({ path }) =>
     /^(?:\d+[ .-]*)?(?:(?:audio ?)?(?:track|spor|spår|titel|piste|pista) ?\d+)?(?: ?\((\d+)\))?$/i.exec(bareName(path)),
   );

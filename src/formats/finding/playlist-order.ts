@@ -1,10 +1,10 @@
 /** The order that playlists give a book's files. One that is stale or partial helps where it can, and hides nothing. */
 import type { Draft, Part } from '../draft.ts';
 import { fileLink } from '../files/links.ts';
-import { folderOf, groupBy, nameOf, stemOf } from '../files/paths.ts';
+import { folderOf, groupBy, nameOf, stemOf, withoutSuffix } from '../files/paths.ts';
 import type { SecondCopy } from './evidence.ts';
 import { labelOf } from './labels.ts';
-import { areNumbered, readNames } from './names.ts';
+import { areNumbered, readNames, sortByPath } from './names.ts';
 import type { Ordered } from './order.ts';
 
 /** Reorders the draft's parts, which must be in the order `own`. `lists` are the playlists by their paths. */
@@ -34,18 +34,8 @@ export function orderByPlaylists(draft: Draft, own: Ordered, lists: Map<string, 
     for (const part of rest) warn(targetOf(part), `is not listed in ${nameOf(path)}, but is played all the same`);
 
     const inOwnOrder = [...present, ...rest].sort((a, b) => places.get(targetOf(a))! - places.get(targetOf(b))!);
-    const isAlphabetical = kept.every((part, i) => i === 0 || targetOf(kept[i - 1]!) < targetOf(part));
     const lacksChapters = rest.some((part) => matterOf(part) === 0);
-    // A list that a program wrote as `1, 10, 2` knows less than the numbers do.
-    const isMisnumbered =
-      isAlphabetical &&
-      kept.length === present.length &&
-      areNumbered(readNames(kept.map(stemOfPart))) &&
-      present.some((part, i) => i > 0 && places.get(targetOf(part))! < places.get(targetOf(present[i - 1]!))!);
-    const isOutranked =
-      !own.isGuess &&
-      kept.length === present.length &&
-      (lacksChapters || (isMisnumbered && !own.why.includes('would give another')));
+    const isOutranked = !own.isGuess && kept.length === present.length && (lacksChapters || isMerelyAlphabetical(kept));
     const run = isOutranked
       ? inOwnOrder
       : [...rest.filter((part) => matterOf(part) < 0), ...kept, ...rest.filter((part) => matterOf(part) >= 0)];
@@ -73,6 +63,14 @@ function stemOfPart(part: Part): string {
 
 function matterOf(part: Part): number {
   return labelOf(stemOfPart(part)).matter;
+}
+
+/** A list that a program wrote as `1, 10, 2` knows less than the numbers do. */
+function isMerelyAlphabetical(parts: Part[]): boolean {
+  const isAlphabetical = parts.every((part, i) => i === 0 || targetOf(parts[i - 1]!) < targetOf(part));
+  return (
+    isAlphabetical && sortByPath(parts, (part) => withoutSuffix(targetOf(part))).some((part, i) => part !== parts[i])
+  );
 }
 
 /** An entry for a second copy stands for its original, unless that is listed already. */

@@ -10,6 +10,7 @@ import { type Candidate, newCandidate } from './candidate.ts';
 import { sharedTitle } from './discs.ts';
 import { allDiffer } from './evidence.ts';
 import { keyOf, labelOf, withoutNumbers, workOf } from './labels.ts';
+import { areNumbered, readNames } from './names.ts';
 import { wordsOf } from './words.ts';
 
 /** A manifest or playlist that gives no book, and the folder that it was meant for. */
@@ -111,11 +112,14 @@ function withOwnWorksApart(book: Candidate, lists: List[]): Candidate[] {
     story.flatMap((file) => [...new Set(wordsOf(stemOf(file)))].map((word) => ({ word, file }))),
     ({ word }) => word,
   );
+  const isOneRun = areNumbered(readNames(story.map(stemOf)));
   const isNamedApart = ({ files, work }: List): boolean => {
     const listed = new Set(files);
-    const titles = [work, withoutNumbers(labelOf(sharedTitle(files.map(stemOf))).before)];
+    const titles = isOneRun ? [work] : [work, labelOf(sharedTitle(files.map(stemOf))).before];
     const isOwnWord = (word: string): boolean =>
-      byWord.get(word)?.length === files.length && byWord.get(word)!.every(({ file }) => listed.has(file));
+      !/^[a-z]{1,3}$/.test(word) &&
+      byWord.get(word)?.length === files.length &&
+      byWord.get(word)!.every(({ file }) => listed.has(file));
     return files.length > 1 && files.length < story.length && titles.some((words) => words.some(isOwnWord));
   };
   const areWorks =

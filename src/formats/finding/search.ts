@@ -5,12 +5,13 @@ import type { AudioReader } from '../audio-reader.ts';
 import { MANIFESTS, readListed } from '../books/manifests.ts';
 import { faultOf } from '../fault.ts';
 import { filesAmong } from '../files/links.ts';
-import { folderOf, groupBy, nameOf, suffixOf } from '../files/paths.ts';
+import { folderOf, groupBy, nameOf, suffixOf, withoutSuffix } from '../files/paths.ts';
 import { audioFilter, PLAYLIST } from '../files/suffixes.ts';
 import { SKIP_FAULTS, type Volume } from '../files/volume.ts';
 import { type Candidate, faulty, newCandidate } from './candidate.ts';
 import { homeOf } from './discs.ts';
-import { type Downloads, findDownloads, UNFINISHED_FAULT } from './downloads.ts';
+import { findDownloads, UNFINISHED_FAULT, withDownloads } from './downloads.ts';
+import type { Facts } from './evidence.ts';
 import { groupFiles } from './grouping.ts';
 import { applyPlaylists, NONE_EXIST, type UnusableList } from './playlists.ts';
 import { Survey } from './survey.ts';
@@ -38,19 +39,17 @@ export async function search(volume: Volume, reader: AudioReader, options: Searc
   const audio = new Set(paths.filter((path) => isAudio(path) && !leftovers.has(path)));
   const { listed, claimed, owners, unusable } = await readManifests(volume, options);
 
+  const unclaimed = [...audio].filter((path) => !claimed.has(path));
   const loose: string[][] = [];
   const packaged = reader.isPacked ? owners.get('') : undefined;
-  for (const [folder, files] of groupBy(
-    [...audio].filter((path) => !claimed.has(path)),
-    folderOf,
-  )) {
+  const leftOut = (file: string, { path }: Candidate): Problem =>
+    downloads.named.has(file) ? { href: file, ...UNFINISHED_FAULT } : unlisted(file, path);
+  for (const [folder, files] of groupBy(unclaimed, folderOf)) {
     const book = owners.get(folder) ?? (owners.size > 0 ? owners.get(homeOf(folder)) : undefined) ?? packaged;
-    if (!book) loose.push(files);
-    else
-      for (const file of files)
-        book.warnings.push(downloads.named.has(file) ? { href: file, ...UNFINISHED_FAULT } : unlisted(file, book.path));
+    if (book) for (const file of files) book.warnings.push(leftOut(file, book));
+    else loose.push(files);
   }
-  const grouped = await groupFiles(loose.flat(), new Survey((path) => reader.peek(path), reader.isPacked));
+  const grouped = await groupFiles(loose.flat(), new Survey((path) => factsOf(volume, reader, path), reader.isPacked));
   const found = grouped.books.map(({ folder, files, why, ...names }) =>
     newCandidate('files', folder, { ...names, grouping: why, files: files.map(({ path }) => path) }),
   );
@@ -75,38 +74,23 @@ export async function search(volume: Volume, reader: AudioReader, options: Searc
     }
   }
   noteSkipped(volume, books, audio);
+  if (reader.failedPeeks.length > 0) for (const book of books) book.isProvisional = true;
   return books;
+}
+
+async function factsOf(volume: Volume, reader: AudioReader, path: string): Promise<Facts | undefined> {
+  const parsed = await reader.peek(path);
+  if (!parsed) return undefined;
+  // The rest of what was parsed, such as a long book's tables of packets, is too large to keep for a whole stick.
+  const { tags, chapters, duration, fingerprint, cutShort } = parsed;
+  const hasCueSheet = [withoutSuffix(path), path].some(
+    (stem) => volume.has(`${stem}.cue`) || volume.has(`${stem}.CUE`),
+  );
+  return { tags, chapters, duration, fingerprint, cutShort, hasCueSheet, bytes: (await volume.source(path)).length };
 }
 
 function unlisted(file: string, manifest: string): Problem {
   return { href: file, message: `is not listed in ${nameOf(manifest)}, and so is not played; add it there` };
-}
-
-/** An unfinished download is a gap in its book. Where nothing of the book has arrived, it is a problem. */
-function withDownloads(found: Candidate[], { named, unnamed }: Downloads, audio: Set<string>): Candidate[] {
-  const books = found.map((book) => {
-    const unfinished = book.kind === 'files' ? book.files.filter((file) => named.has(file)) : [];
-    if (unfinished.length === 0) return book;
-    if (unfinished.length < book.files.length) return { ...book, unfinished };
-    return { ...faulty(unfinished[0]!, UNFINISHED_FAULT), name: book.name, position: book.position };
-  });
-  for (const archive of named.keys()) if (!audio.has(archive)) books.push(faulty(archive, UNFINISHED_FAULT));
-  const foldersOf = (book: Candidate): string[] => [
-    ...new Set((book.files.length > 0 ? book.files : [book.path]).map(folderOf)),
-  ];
-  const inFolder = groupBy(
-    books.flatMap((book) => foldersOf(book).map((folder) => ({ folder, book }))),
-    ({ folder }) => folder,
-  );
-  for (const [folder, paths] of groupBy(unnamed, folderOf)) {
-    const [first, ...others] = inFolder.get(folder)?.map(({ book }) => book) ?? [];
-    if (!first) books.push(faulty(paths[0]!, UNFINISHED_FAULT));
-    else if (first.kind === 'files' && first.files.length > 1 && others.length === 0)
-      first.unfinished = [...(first.unfinished ?? []), ...paths];
-    // Beside books that are whole, nothing says that it is a part of one.
-    else for (const href of paths) first.warnings.push({ href, ...UNFINISHED_FAULT });
-  }
-  return books;
 }
 
 async function readManifests(volume: Volume, { allowRemote }: SearchOptions): Promise<Manifests> {

@@ -12,9 +12,9 @@ import {
   mayBeWholeBook,
   trackOf,
 } from './evidence.ts';
-import { isNumbered, type Sibling, valueIn } from './join.ts';
+import { isNumbered, type Sibling, valueIn } from './join-clues.ts';
 import { runOf } from './labels.ts';
-import { areNumbered, isUnbroken, type Name, readNames, sortByName } from './names.ts';
+import { areNumbered, isUnbroken, type Name, readNames } from './names.ts';
 
 /** So many files with one title and a number each are the chapters of one book. */
 const SURE_RUN = 10;
@@ -37,10 +37,9 @@ export class Survey {
     await Promise.all(Array.from({ length: this.isCostly ? 1 : LOOKS_AT_ONCE }, work));
   }
 
-  /** Looks into all of a folder's files if their names or a sample suggest copies or several books. */
-  async folder(unsorted: AudioFile[]): Promise<void> {
-    if (unsorted.length < 2) return;
-    const files = sortByName(unsorted, ({ name }) => name);
+  /** Looks into all of a folder's files, given in order of name, if their names or a sample suggest copies or several books. */
+  async folder(files: AudioFile[]): Promise<void> {
+    if (files.length < 2) return;
     const names = readNames(files.map(({ name }) => name));
     if (leaveDoubt(files, names)) return this.lookInto(files);
     const isOneRun =
