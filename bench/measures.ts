@@ -1,4 +1,5 @@
 // Each measure yields rows of the table.
+import { createHash } from 'node:crypto';
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
@@ -86,6 +87,57 @@ async function* start({ book }: Books): AsyncGenerator<Row> {
     goal: { ratio: 0.5 },
   };
   yield { measure: 'process start to sound, known book', unit: 'ms', ...cold, goal: { ratio: 1.5 } };
+}
+
+/** Books of 20 files that were never on a stick. Every tenth opens with the real book's first file, as with a jingle. */
+function inventedBooks(first: number, count: number, jingle: string) {
+  return Array.from({ length: count }, (_, i) => {
+    const names = Array.from({ length: 20 }, (_, file) => `${first + i}-${file}`);
+    const digests = names.map((name) => createHash('sha256').update(name).digest('hex').slice(0, 32));
+    return {
+      title: `Book ${first + i}`,
+      fingerprints: i % 10 === 0 ? digests.with(0, jingle) : digests,
+      files: names.map((name, file) => ({
+        name,
+        seconds: file === 0 ? 300 : 1800,
+        landmarks: [digests[file].slice(0, 11)],
+      })),
+      ...{ place: { clip: 3, resource: 3, offset: 10 }, volume: 50, speed: 1, finished: false, played_at: first + i },
+      ...{ marks: [], history: [] },
+    };
+  });
+}
+
+async function* store({ book }: Books): AsyncGenerator<Row> {
+  forgetBooks();
+  await memoryOf(lytte, book, 200);
+  const running = await lytte();
+  const loadAndPlay = () => running.send('unload').then(() => timeToSound(() => running.send(`load ${book}; play`)));
+  const alone = await medians(9, { lytte: loadAndPlay });
+  const [jingle] = JSON.parse(await running.send('unload; export')).result.books[0].fingerprints;
+  for (let first = 0; first < 5000; first += 250) {
+    await running.send(
+      `import ${JSON.stringify(JSON.stringify({ lytte_export: 1, books: inventedBooks(first, 250, jingle) }))}`,
+    );
+  }
+  const among = await medians(9, { lytte: loadAndPlay });
+  await running.end();
+  forgetBooks();
+  yield {
+    measure: '`load; play` with 5,000 books in the store',
+    unit: 'ms',
+    ...among,
+    against: ['with one', alone.lytte],
+    goal: { ratio: 1.5 },
+  };
+}
+
+async function* menu({ book }: Books): AsyncGenerator<Row> {
+  const running = await lytte(undefined, undefined, { voice: true });
+  await running.send(`load ${book}; menu`);
+  const next = await medians(9, { lytte: () => timeToSound(() => running.send('menu next')) });
+  await running.end();
+  yield { measure: 'a press in the menu, until the next entry is heard', unit: 'ms', ...next, goal: { most: 150 } };
 }
 
 async function* seek({ xing, bare }: Books): AsyncGenerator<Row> {
@@ -200,12 +252,23 @@ async function* memory({ book, xing }: Books): AsyncGenerator<Row> {
 }
 
 async function* cpu({ book }: Books): AsyncGenerator<Row> {
-  const share = (player: Player) =>
-    playing(player, book, 0, async ({ pid }) => {
-      await delay(15_000);
+  const share = (player: Player, line?: string) =>
+    playing(player, book, 0, async ({ pid, send }) => {
+      if (line) await send(line);
+      await delay(line ? 5000 : 15_000);
       return 100 * (await rateOf(() => usage.cpuSeconds(pid), 30));
     });
-  yield { measure: 'CPU playing', unit: '%', ...(await ofEach(1, share)), goal: { ratio: 1 } };
+  const plain = await ofEach(1, share);
+  yield { measure: 'CPU playing', unit: '%', ...plain, goal: { ratio: 1 } };
+  const shaped = await share(lytte, 'set levelling on; set skip_silence on; set tone 3');
+  forgetBooks();
+  yield {
+    measure: 'the same with levelling, skip_silence and tone',
+    unit: '%',
+    lytte: shaped,
+    against: ['mpv', plain.mpv],
+    goal: { ratio: 1 },
+  };
 }
 
 async function* idle({ book }: Books): AsyncGenerator<Row> {
@@ -260,4 +323,4 @@ async function* scan({ hundred, thousand }: Books): AsyncGenerator<Row> {
   yield { measure: 'the same', unit: 'ms', ...own, against: ['100 files', few], goal: { ratio: 12 } };
 }
 
-export const MEASURES = { start, seek, joins, bytes, long, memory, cpu, idle, ctl, scan };
+export const MEASURES = { start, store, menu, seek, joins, bytes, long, memory, cpu, idle, ctl, scan };

@@ -48,13 +48,10 @@ copyFileSync(process.execPath, NODE);
 export const LYTTE_SOCKET = join(folder, 'lytte.sock');
 const STORE = join(folder, 'store');
 const CONFIG = join(folder, 'lytte.toml');
-writeFileSync(
-  CONFIG,
-  `store_path = "${STORE}/store"
+const configWith = (voice: boolean) => `store_path = "${STORE}/store"
   control.socket_path = "${LYTTE_SOCKET}"
-  voice.enabled = false
-  playback.default_volume = 100`,
-);
+  voice.enabled = ${voice}
+  playback.default_volume = 100`;
 
 export function forgetBooks() {
   rmSync(STORE, { recursive: true, force: true });
@@ -62,7 +59,8 @@ export function forgetBooks() {
 }
 
 /** With no time it resumes, and with no path it stays empty. */
-export async function lytte(path?: string, at?: number): Promise<Running> {
+export async function lytte(path?: string, at?: number, { voice = false } = {}): Promise<Running> {
+  writeFileSync(CONFIG, configWith(voice));
   const words = [...(at === undefined ? [] : ['--at', `${at}`]), ...(path ? ['--play', path] : [])];
   const child = launch([NODE, join(packageRoot, 'dist/lytte.cjs'), '--config', CONFIG, ...words], env);
   const talk = talker(LYTTE_SOCKET, () => true);

@@ -22,17 +22,19 @@ export async function measurePeaks(
   let clip;
   try {
     clip = await openClip(resource, { from, to }, { ...context, index }, new AbortController().signal);
-    for (let position = 0, chunk; (chunk = await clip.decoder.read());) {
+    for (let chunk; (chunk = await clip.decoder.read());) {
       const { rate, samples } = chunk;
+      const position = chunk.at * PEAKS_A_SECOND;
       const stride = PEAKS_A_SECOND / rate / 2;
       for (let at = 0; at < samples.length; at++) {
         const [slot, level] = [Math.floor(position + at * stride), Math.abs(samples[at]!)];
         if (level > peaks[slot]!) peaks[slot] = Math.min(1, level);
       }
-      position += samples.length * stride;
     }
     return peaks;
   } catch (error) {
+    // A damaged file's sound may simply end early.
+    if (clip?.recovery?.damage.failure) return peaks;
     throw new LytteError('read_error', `${resource.href}: ${messageOf(error)}`);
   } finally {
     clip?.close();

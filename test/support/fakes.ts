@@ -44,11 +44,14 @@ export class FakePlayer implements Player {
   delay = 0;
   device = true;
   gain = { to: 0, over: 0 };
+  /** The last that was played. */
+  programme?: Programme;
   private run: { listener: (event: PlayerEvent) => void; heard: () => Place | null; cancel?: () => void } | null = null;
 
   constructor(private readonly clock: ManualClock) {}
 
-  play({ passages, open, speed, gain }: Programme, listener: (event: PlayerEvent) => void) {
+  play(programme: Programme, listener: (event: PlayerEvent) => void) {
+    const { passages, open, speed, gain } = (this.programme = programme);
     this.cut();
     this.gain = { to: gain, over: 0 };
     const run: NonNullable<typeof this.run> = (this.run = { listener, heard: () => null });

@@ -125,7 +125,8 @@ export class Supervisor {
 
   async ready(): Promise<void> {
     this.client = await until(() => {
-      if (this.process.exitCode !== null) throw new Error(`the supervisor exited: ${this.log}`);
+      if ((this.process.exitCode ?? this.process.signalCode) !== null)
+        throw new Error(`the supervisor exited: ${this.log}`);
       return Client.connect(this.home.socket).catch(() => null);
     });
     await this.until(({ state }) => state !== 'loading');

@@ -250,3 +250,37 @@ describe('MPD', () => {
     expect(position).toBeCloseTo(lytte.heard().at(-1)!.bookTo, 1);
   });
 });
+
+test('--json escapes what would act on a terminal, and still parses to the same text', async () => {
+  const home = new Home();
+  const lytte = await home.start([await makeBook(join(home.folder, 'book'), [['1.mp3', 1]])]);
+  const name = 'a\u009b31m\u202eb\u2066\u007f';
+  await lytte.client.run('mark', name);
+  for (const action of ['marks', 'export']) {
+    const { stdout } = await home.ctl(action, '--json');
+    expect(stdout).toMatch(/^[ -~]+\n$/);
+    expect(JSON.stringify(JSON.parse(stdout))).toContain(name);
+  }
+});
+
+test('with --lenient a wrong config gives the last good one, or the defaults, and a trouble', async () => {
+  const home = new Home();
+  const book = await makeBook(join(home.folder, 'book'), [['1.mp3', 1]]);
+  const startedWith = async (config: string) => {
+    const lytte = await home.configure(`voice.enabled = false\n${config}`).start(['--lenient', book]);
+    const status = await lytte.send('status');
+    await lytte.kill('SIGTERM');
+    return [status.max_speed, status.trouble?.code, status.trouble?.message];
+  };
+  expect(await startedWith('playback.max_speed = fast')).toEqual([
+    2,
+    'bad_config',
+    expect.stringMatching(/line 2.*the defaults/),
+  ]);
+  expect(await startedWith('playback.max_speed = 2.5\nplayback.boost = 1.5')).toEqual([2.5, undefined, undefined]);
+  expect(await startedWith('playback.filter = "no-such-element"')).toEqual([
+    2.5,
+    'bad_config',
+    expect.stringMatching(/filter.*the last config/),
+  ]);
+});

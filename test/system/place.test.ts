@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import {
   cpSync,
+  mkdirSync,
   readdirSync,
   readFileSync,
   renameSync,
@@ -10,8 +11,12 @@ import {
   utimesSync,
   writeFileSync,
 } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
+import Sqlite from 'better-sqlite3';
 import { expect, test } from 'vitest';
+import { packageRoot } from '../../src/package-root.ts';
+import { VERSION } from '../../src/store/migrations.ts';
+import { SqliteStore } from '../../src/store/store.ts';
 import { makeBook } from '../support/books.ts';
 import { expectNear, Home, PLAIN, until } from '../support/supervisor.ts';
 import { makeTimecode } from '../support/timecode.ts';
@@ -216,6 +221,96 @@ test.each(['SIGTERM', 'SIGKILL'] as const)(
     expect(status.trouble?.code).toBe('store_unwritable');
   },
 );
+
+test.each([
+  ['no store yet', null],
+  ['a damaged store', Buffer.alloc(8192, 1)],
+])('a full disk with %s leaves no pile of damaged files, however often it is tried', async (_, contents) => {
+  const { home, book } = await homeWithBook();
+  mkdirSync(dirname(home.store), { recursive: true });
+  if (contents) writeFileSync(home.store, contents);
+  for (let start = 0; start < 2; start++) {
+    const lytte = await home.start(['--sink', 'fakesink', book], ['prlimit', '--fsize=0:']);
+    for (let tries = 0; tries < 3; tries++)
+      expect((await lytte.refusal('store_position')).code).toBe('store_unwritable');
+    await lytte.kill('SIGTERM');
+  }
+  expect(readdirSync(dirname(home.store))).toEqual(contents ? ['store'] : []);
+});
+
+test("once a store that couldn't be read is back, the book that began afresh goes to its real place", async () => {
+  const { home, book } = await homeWithBook();
+  await (await home.start(['--at', '45', book])).kill('SIGTERM');
+  const folder = dirname(home.store);
+  renameSync(folder, `${folder}-away`);
+  writeFileSync(folder, '');
+  const lytte = await home.start(['--play', book]);
+  await lytte.listen(0.3);
+  rmSync(folder);
+  renameSync(`${folder}-away`, folder);
+  expect((await lytte.send('store_position')).trouble).toBeNull();
+  expectNear((await until(() => lytte.heard()[1])).bookFrom, 45, 0.06);
+});
+
+test('a kill at any write of the migration from version 1 loses nothing', async () => {
+  const home = new Home();
+  const fixture = readFileSync(join(packageRoot, 'test/stores/version-1.sql'), 'utf8');
+  const versions = new Set<unknown>();
+  for (let write = 1; !versions.has(VERSION); write += 7) {
+    rmSync(dirname(home.store), { recursive: true, force: true });
+    mkdirSync(dirname(home.store), { recursive: true });
+    new Sqlite(home.store).exec(`PRAGMA journal_mode = WAL; ${fixture}`).close();
+    const lytte = home.spawn(
+      [],
+      ['strace', '-D', '-o', '/dev/null', '-e', `inject=pwrite64:signal=KILL:when=${write}`],
+    );
+    await lytte.ready().catch(() => undefined);
+    await lytte.kill();
+    const left = new Sqlite(home.store, { readonly: true });
+    versions.add(left.pragma('user_version', { simple: true }));
+    left.close();
+    const store = new SqliteStore(home.store, ({ message }) => expect.unreachable(message));
+    expect(store.exportAll().books).toMatchObject([
+      { place: { offset: 12.5 }, marks: [{ name: 'duel' }], history: [{}] },
+    ]);
+    store.close();
+  }
+  expect([...versions]).toEqual([1, VERSION]);
+});
+
+test.each(['folder', 'manifest', 'DAISY', 'ZIP'])('a %s that is mended goes on at the same words', async (kind) => {
+  const home = new Home();
+  const [files, stick] = [join(home.folder, 'files'), join(home.folder, 'stick')];
+  const fill = async (numbers: number[], rate: string) => {
+    for (const folder of [files, stick]) rmSync(folder, { recursive: true, force: true });
+    for (const n of numbers)
+      await makeBook(files, [[`${n}.mp3`, 10, { ffmpeg: ['-b:a', n === 3 ? rate : '32k'] }]], n * 100);
+    const names = numbers.map((n) => `${n}.mp3`);
+    if (kind === 'manifest')
+      writeFileSync(join(files, 'audiobook.json'), JSON.stringify({ title: 'B', readingOrder: names }));
+    if (kind === 'DAISY') {
+      const pars = numbers.map(
+        (n) => `<par id="p${n}"><audio src="${n}.mp3" clip-begin="npt=0s" clip-end="npt=10s"/></par>`,
+      );
+      writeFileSync(join(files, 'a.smil'), `<smil><body><seq>${pars.join('')}</seq></body></smil>`);
+      writeFileSync(
+        join(files, 'ncc.html'),
+        `<html><body><h1><a href="a.smil#p${numbers[0]}">B</a></h1></body></html>`,
+      );
+    }
+    mkdirSync(stick);
+    if (kind === 'ZIP') execFileSync('zip', ['-q', join(stick, 'book.zip'), ...names], { cwd: files });
+    else cpSync(files, stick, { recursive: true });
+  };
+  await fill([1, 2, 3, 5], '32k');
+  const lytte = await home.start(['--at', '24', stick]);
+  await lytte.send('mark here; unload');
+  await fill([2, 3, 4, 5], '48k');
+  await lytte.load(stick);
+  await lytte.send('play');
+  expectNear((await until(() => lytte.heard()[0])).bookFrom, 304, 0.06);
+  expect((await lytte.client.run('marks')).result).toMatchObject([{ name: 'here', position: expect.closeTo(14, 1) }]);
+});
 
 test('export and import move the place and the bookmarks to another machine', async () => {
   const { home, book } = await homeWithBook();

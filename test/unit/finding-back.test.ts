@@ -19,6 +19,18 @@ describe('history', () => {
     await expect(listener.do('undo')).rejects.toMatchObject({ code: 'nothing_to_undo' });
   });
 
+  test("redo takes back a slip of undo after an hour's listening, also after a restart, and can be undone", async () => {
+    const listener = await playing({ autosaveInterval: 3600 });
+    await expect(listener.do('redo')).rejects.toMatchObject({ code: 'nothing_to_redo' });
+    await listener.do('navigate 100');
+    await listener.wait(3600);
+    expect(await listener.after('undo; pause')).toBe(0);
+    listener.crash();
+    expect(await listener.after('load /stick; redo')).toBe(3700);
+    await expect(listener.do('redo')).rejects.toMatchObject({ code: 'nothing_to_redo' });
+    expect(await listener.after('undo')).toBe(0);
+  });
+
   test('it tells where the book was at 23:10 yesterday, and an entry can be returned to', async () => {
     const listener = await playing({ autosaveInterval: 3600 });
     await listener.wait(4 * 3600);
@@ -149,6 +161,37 @@ describe('the sleep timer', () => {
     }
   });
 
+  test.each([{ kind: 'after', seconds: 3600 }, { kind: 'chapter' }])(
+    'an automatic %j that was paused at night is gone by morning',
+    async (autoSleep) => {
+      const listener = await playing({ autoSleep, autoSleepHours: [19 * 60, 6 * 60] });
+      await listener.do('pause');
+      await listener.wait(9 * 3600);
+      expect(listener.status.sleep).not.toBeNull();
+      await listener.wait(2 * 3600);
+      expect(listener.status.sleep).toBeNull();
+      await listener.do('play');
+      await listener.wait(700);
+      expect(listener.status).toMatchObject({ state: 'playing', sleep: null });
+    },
+  );
+
+  test("a timer that the listener set outlasts auto's hours", async () => {
+    const listener = await playing({ autoSleep: { kind: 'after', seconds: 600 }, autoSleepHours: [19 * 60, 6 * 60] });
+    await listener.do('sleep 30m; pause');
+    await listener.wait(12 * 3600);
+    expect(listener.status.sleep).toMatchObject({ remaining: 1800 });
+  });
+
+  test('a pause at the very moment when the chapter ends keeps that place, and ends the timer', async () => {
+    const listener = await playing({ sleepFade: 0 });
+    await listener.do('navigate 590; sleep chapter');
+    await listener.wait(9);
+    listener.player.heard = () => ({ clip: 0, offset: 600 });
+    await listener.do('pause');
+    expect(listener.status).toMatchObject({ state: 'paused', position: 600, sleep: null });
+  });
+
   test('auto arms it only between the given times', async () => {
     const listener = await playing({ autoSleep: { kind: 'after', seconds: 600 }, autoSleepHours: [21 * 60, 6 * 60] });
     expect(listener.status.sleep).toBeNull();
@@ -196,10 +239,15 @@ describe('close listening', () => {
     expect(listener.status.scan).toBeNull();
   });
 
-  test('scan never finishes the book', async () => {
+  test.each([
+    ['', 35_995],
+    ['play;', 35_995],
+    ['navigate 35997; play;', 35_997],
+  ])('after "%s" a scan that is held never finishes the book, but pauses at %d s', async (line, position) => {
     const listener = await Listener.with(book);
-    await listener.do('scan forward');
+    await listener.do(`${line} scan forward`);
     await listener.wait(600);
-    expect(listener.status).toMatchObject({ state: 'paused', position: 35_995 });
+    await listener.do('scan off');
+    expect(listener.status).toMatchObject({ state: 'paused', position });
   });
 });

@@ -177,6 +177,16 @@ describe('while a load is slow', () => {
     expect(await inTurn(listener, 'load /b', 'play')).toMatchObject({ title: 'B', state: 'playing' });
   });
 
+  test('a pause during the load after a crash is obeyed', async () => {
+    const listener = await Listener.with(a);
+    listener.library.mounted = ['/stick'];
+    await playFor(listener, 20);
+    listener.crash();
+    listener.library.delay = 1;
+    void listener.session.loadStick({ play: 'if_crashed' });
+    expect(await inTurn(listener, 'pause')).toMatchObject({ title: 'A', state: 'paused' });
+  });
+
   test('every "next book" counts', async () => {
     const listener = await Listener.with([a, b, c, bookOf('D', [9])]);
     expect(await inTurn(listener, 'book +1', 'book +1', 'book +1')).toMatchObject({ title: 'D' });
@@ -219,6 +229,19 @@ describe('prompts and buttons', () => {
     await listener.do('mute');
     await listener.wait(1);
     expect(listener.position).toBe(12);
+  });
+
+  test('a prompt at the very end of a clip is followed by the next clip', async () => {
+    const clips = [0, 1].map((resource) => ({ resource, from: 0, to: 50 }));
+    const listener = await Listener.with({ ...a, clips });
+    await playFor(listener, 49);
+    const { heard } = listener.player;
+    listener.player.heard = () => ({ clip: 0, offset: 50 });
+    listener.promptLength = 1;
+    await listener.do('where');
+    listener.player.heard = heard;
+    await listener.wait(2);
+    expect(listener.player.programme!.passages).toEqual([{ clip: 1, resource: 1, from: 0, to: 50 }]);
   });
 
   test('locked buttons do nothing but unlock, and clients still work', async () => {

@@ -1,5 +1,5 @@
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { existsSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
@@ -101,6 +101,23 @@ describe('a damaged store', () => {
     };
     fc.assert(fc.property(fc.nat(12), fc.constantFrom(0, 0xff, 0x0d), holds), { seed: 1, numRuns: 40 });
   });
+});
+
+test("a fresh start in memory, while the store can't be read, doesn't displace the real place", () => {
+  const real = open();
+  hear(real, audio('a'), 70);
+  hear(real, audio('b'), 5);
+  real.close();
+  const folder = dirname(real.path);
+  renameSync(folder, `${folder}-away`);
+  writeFileSync(folder, 'a file, where the folder should be');
+  const store = open(real.path);
+  hear(store, audio('a'), 3, 2000);
+  hear(store, audio('b'), 50, 2000);
+  rmSync(folder);
+  renameSync(`${folder}-away`, folder);
+  store.retry();
+  expect([store.trouble, offsetIn(store, audio('a')), offsetIn(store, audio('b'))]).toEqual([null, 70, 50]);
 });
 
 describe('versions', () => {

@@ -1,8 +1,11 @@
 import { expect, test } from 'vitest';
 import { parseLine } from '../../src/actions/line.ts';
+import { TROUBLE_CODES } from '../../src/errors.ts';
 import { CATALOGUES, languageOf } from '../../src/voice/languages.ts';
 import { inLanguages, scriptFor } from '../../src/voice/script.ts';
 import { plainText } from '../../src/voice/synthesiser.ts';
+import { troubleText } from '../../src/voice/trouble-words.ts';
+import { speakable } from '../../src/voice/wording.ts';
 
 const said = (notice, language = 'en', verbosity = 'normal' as const) =>
   inLanguages(scriptFor(notice, CATALOGUES[language], verbosity), language).map(
@@ -75,4 +78,46 @@ test.each([
 
 test('a title gives the synthesiser no phonemes, markup or commands', () => {
   expect(plainText('[[h@l]] <break/>\x0150S\nend')).toBe('h@l break/ 50S end');
+});
+
+test.each(Object.keys(CATALOGUES))('in %s every trouble has its phrase, and each reason its own', (language) => {
+  const words = CATALOGUES[language];
+  const textOf = (notice) => troubleText({ type: 'trouble', code: 'unplayable', href: 'a.mp3', ...notice }, words);
+  const reasons = [
+    ...Object.keys(CATALOGUES.en.problem).map((problem) => textOf({ problem })),
+    ...Object.keys(CATALOGUES.en.stick).map((stick) => textOf({ stick })),
+    ...Object.keys(CATALOGUES.en.gap).map((kind) => textOf({ code: 'incomplete', gap: { kind, name: '2' } })),
+  ];
+  expect(new Set(reasons).size).toBe(reasons.length);
+  for (const text of [...reasons, ...TROUBLE_CODES.map((code) => textOf({ code }))]) {
+    expect(text).toMatch(/^(?!.*undefined)[^{}]{15,}\.$/);
+  }
+});
+
+test.each([
+  [
+    'de-AT',
+    [
+      ['A {title}.', 'de'],
+      ['Going on where you were.', 'en'],
+    ],
+  ],
+  ['en-US', [['A {title}. Going on where you were.', 'en']]],
+  ['../../etc', [['A {title}. Going on where you were.', 'en']]],
+])("a title in %s is said in the book's language", (language, wanted) => {
+  const parts = inLanguages(scriptFor(loaded, CATALOGUES.en, 'normal', language), 'en');
+  expect(parts.map((part) => [part.text, part.language])).toEqual(wanted);
+});
+
+test.each([
+  ['03_the_black_spot_64kb.mp3', '3 the black spot'],
+  ['The.Time.Machine', 'The Time Machine'],
+  ['TreasureIsland', 'Treasure Island'],
+  ['Emma (Unabridged) [128kbps] www.example.org', 'Emma'],
+  ['1984', '1984'],
+  ['20,000 Leagues', '20,000 Leagues'],
+  ['Catch-22 in the U.S.A.', 'Catch-22 in the U.S.A.'],
+  ['mp3', 'mp3'],
+])('the name %j is said as %j', (name, words) => {
+  expect(speakable(name)).toBe(words);
 });
