@@ -3,7 +3,7 @@ import type { Publication } from '../publication/publication.ts';
 import type { Tags } from './audio/container.ts';
 import type { Draft } from './draft.ts';
 import { groupBy } from './files/paths.ts';
-import { withoutDisc } from './finding/discs.ts';
+import { withoutDisc, withoutPieces } from './finding/discs.ts';
 import { languageTagOf } from './language-tag.ts';
 import { isPlaceholder } from './placeholders.ts';
 import { tidy } from './text.ts';
@@ -39,7 +39,10 @@ export function joinNames(names: string[]): string {
 
 /** The album that most files name; for a lone file, else its title. */
 function taggedTitle({ parts }: Draft, tags: Tags[]): string {
-  const album = majorityOf(tags.map((each) => usable(withoutDisc(usable(each.album)))));
+  const albumBy = (shorten: (album: string) => string): string =>
+    majorityOf(tags.map((each) => usable(shorten(usable(each.album)))));
+  // `Emma, Part 1` stays whole, unless the book also has `Emma, Part 2`.
+  const album = albumBy(withoutDisc) || albumBy(withoutPieces);
   const isLone = parts.every(({ link }) => link.target === parts[0]!.link.target);
   return album || (isLone ? withoutDisc(usable(tags[0]?.title)) : '');
 }

@@ -111,6 +111,11 @@ it.each([
   expect(languageTagOf(written)).toBe(tag);
 });
 
+it("titles a book by what its parts' albums share", async () => {
+  const files = [1, 2].map((part) => [`${part}.mp3`, mp3(1, { TALB: `Emma, Part ${part}` })]);
+  expect((await bookOf(Object.fromEntries(files))).title).toBe('Emma');
+});
+
 describe('a placeholder', () => {
   it.each([
     'Unknown Album (3/14/2009 5:02:11 PM)',
