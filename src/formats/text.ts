@@ -39,8 +39,19 @@ const BYTE_ORDER_MARKS: [hex: string, encoding: string][] = [
 const DECLARATION =
   /(?:<\?xml[^>]{0,99}encoding|<meta[^>]{0,200}charset(?:["']?\s{1,9}content)?)\s?=\s?["']?([\w-]+)|#EXTENC: ?([\w-]+)/i;
 const UTF8_OR_STRAY = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g;
-const ODD_LETTERS =
-  /[\u0080-\u009f\u01dd-\u0217\u021c-\u0258\u025a-\u02af\u0460-\u048f\u0500-\u052f\u0700-\u07ff\p{Cn}\p{Co}]|(?<!\p{L})\p{Mn}|[\u00c0-\u024f][\u0370-\u1dff\u3400-\ud7ff]|[\u0370-\u1dff\u3400-\ud7ff][\u00c0-\u024f]|[\u0370-\u052f][\u0530-\u1dff]|[\u0530-\u1dff][\u0370-\u052f]/gu;
+const [LATIN, GREEK_OR_CYRILLIC, OTHER_ALPHABET] = ['[\\u00c0-\\u024f]', '[\\u0370-\\u052f]', '[\\u0530-\\u07ff]'];
+/** Phonetic and historic letters, a mark on no letter, and a change of script within a word. */
+const ODD_LETTERS = new RegExp(
+  [
+    '[\\u0080-\\u009f\\u01dd-\\u0217\\u021c-\\u02af\\u0460-\\u048f\\u0500-\\u052f\\p{Cn}]',
+    '(?<![\\p{L}\\p{M}])\\p{Mn}',
+    `${LATIN}[\\u0370-\\u07ff]|[\\u0370-\\u07ff]${LATIN}`,
+    `${GREEK_OR_CYRILLIC}${OTHER_ALPHABET}|${OTHER_ALPHABET}${GREEK_OR_CYRILLIC}`,
+  ].join('|'),
+  'gu',
+);
+/** So much UTF-8 among so few stray bytes is no accident. */
+const LEAST_SURE_BYTES = 200;
 const HEAD_BYTES = 4096;
 const SAMPLE_BYTES = 65_536;
 const GUESSED_BYTES = 1 << 20;
@@ -113,7 +124,14 @@ function decodeMixed(bytes: Buffer): string | undefined {
   const text = raw.replace(UTF8_OR_STRAY, (piece) =>
     piece.length === 1 ? western[piece.charCodeAt(0) - 128]! : Buffer.from(piece, 'latin1').toString(),
   );
-  return isJumble(text.slice(0, SAMPLE_BYTES)) ? undefined : text;
+  const fitting = sample.filter((piece) => piece.length > 1).join('');
+  // Double-byte text has stray bytes right beside those that happen to fit, where mixed text has them in other words.
+  const isRun = (raw.slice(0, SAMPLE_BYTES).match(/[\x80-\xff]+/g) ?? []).some(isPartlyUtf8);
+  return isRun && fitting.length < LEAST_SURE_BYTES ? undefined : text;
+}
+
+function isPartlyUtf8(run: string): boolean {
+  return run.length >= 4 && !isUtf8(Buffer.from(run, 'latin1'));
 }
 
 /**
@@ -121,6 +139,8 @@ function decodeMixed(bytes: Buffer): string | undefined {
  * letters of several scripts side by side.
  */
 export function isJumble(text: string): boolean {
+  // Longer sequences seldom fit by chance, and double-byte text seldom touches ASCII letters.
+  if (/[^\0-\u07ff]|[A-Za-z]\P{ASCII}|\P{ASCII}[A-Za-z]/u.test(text)) return false;
   const odd = text.match(ODD_LETTERS)?.length ?? 0;
   return odd > 0 && 10 * odd > (text.match(/\P{ASCII}/gu)?.length ?? 0);
 }

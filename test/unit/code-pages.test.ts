@@ -27,7 +27,7 @@ const TITLES = Object.entries({
   big5: '紅樓夢|第一章|射鵰英雄傳',
   shift_jis: 'こころ|吾輩は猫である|第一章',
   'euc-kr': '어린 왕자|토지|제1장',
-  'windows-1252': `Blåbær|Ø|Å være|À rebours|Les Misérables|Öl|Größe|Ääni|Brontë|Città|¿Qué?|Niño|Coração|Þjóðsögur|Père Goriot|Tromsø|It’s “so” – ½|Noël à Århus|ÉTÉ`,
+  'windows-1252': `Blåbær|æøå|Ø|Å være|À rebours|Les Misérables|Öl|Größe|Ääni|Brontë|Città|¿Qué?|Niño|Coração|Þjóðsögur|Père Goriot|Tromsø|It’s “so” – ½|Noël à Århus|ÉTÉ`,
 }).flatMap(([encoding, titles]) => titles.split('|').map((title) => [encoding, title]));
 
 it('reads a short title with nothing else to go by', () => {
@@ -53,6 +53,7 @@ describe("a book's tags", () => {
     ['gbk', '茅山'],
     ['euc-kr', '흙'],
     ['utf-8', 'Blåbær'],
+    ['utf-8', 'ขั้นแรก ❤️'],
   ])("in %s are read as the folder's name %s bears out, with no warning", async (encoding, title) => {
     const book = await bookOf({ [`${title} (1999)/a.mp3`]: tagged(encoding, { TALB: title }) });
     expect([book.title, book.warnings]).toEqual([title, []]);
@@ -81,12 +82,22 @@ describe("a book's tags", () => {
     expect((await bookOf({ 'a.mp3': mp3(1, { TALB }) })).title).toBe(title);
   });
 
-  it.each(['Hääyö', 'ÅÄÖ', 'NÃO', 'Spaß…', 'CAFÉ”', '«Été»', 'Ⅻ ǎ 😀', 'Հայք', 'ʻOlelo'])(
-    'stay as they are in Unicode: %s',
-    async (TALB) => {
-      expect((await bookOf({ 'a.mp3': mp3(1, { TALB }) })).title).toBe(TALB);
-    },
-  );
+  it.each([
+    'Hääyö',
+    'ÅÄÖ',
+    'NÃO',
+    'Spaß…',
+    'CAFÉ”',
+    '«Été»',
+    'Ⅻ ǎ 😀',
+    'Հայք',
+    'ʻOlelo',
+    'Ɔkra ɛne',
+    '1 ❤️😊',
+    'ขั้นแรก',
+  ])('stay as they are in Unicode: %s', async (TALB) => {
+    expect((await bookOf({ 'a.mp3': mp3(1, { TALB }) })).title).toBe(TALB);
+  });
 
   it('lose only the letter that ID3v1 cuts in two', async () => {
     const album = Buffer.from('1 Братья Карамазовы').subarray(0, 30);

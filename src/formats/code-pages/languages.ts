@@ -79,7 +79,7 @@ export const LANGUAGES: Language[] = [
     'aeosridmntculpvãçgáíqbéfhóêzjõxúâôà',
     /à[^sq]|.à|ç[^aouãõáú]|õ[^e]|(?<!rm|nh|ç|cr)ã(?![oesz])|ê(?![nsmxe]|$)/g,
   ),
-  western('it', 0.5, 'eaionlrtscdpumàvègùòhfbìzéq', /[àèìòù]\p{L}|[^ihs]ù|[^hfto]è/gu),
+  western('it', 0.5, 'eaionlrtscdpumàvègùòhfbìzéq', /[àèìòù]\p{L}|[^ihs]ù|[^hftoi]è/gu),
   western('no nb nn da', 0, 'ertnsilaodkgmåøvfupbæhjycé', /ø[aeoíáéuø](?!n|r|t|$)|øí|æ(?![b-df-hj-np-tv-z])/g),
   western('sv', 0.5, 'eanrtsildomäkgöåvhfupbcyjxé'),
   western('fi', 1, 'aintesäloukmvrjhypödg'),
@@ -87,7 +87,7 @@ export const LANGUAGES: Language[] = [
   western('ca', 2, 'easirltnoucdmpvóíàbgéqfèhxòjçúïü', /è(?![^aeiou])/g),
   western(
     'is fo',
-    2.5,
+    1,
     'arnistulðgemkfvoáíhóþdjöbúyæépý',
     /^ð|[^aeiouyáéíóúýæörgfl]ð|ð[lm]|.þ|þ[^aeiouyáéíóúýæörvj]|ý.*ý/g,
   ),

@@ -36,6 +36,8 @@ const USUAL_PAIRS: Record<string, [first: number, last: number]> = {
   cp949: [0xb0a1, 0xc8fe],
 };
 const VOWEL = /[aeiouyæøœıаеиоуыэюяъіїєαεηιουω]/;
+/** People try out a program with the last letters of their alphabet, which spell no word. */
+const RECITED_LETTERS = /^(æøå|åäö|äöüß?)+$/i;
 const PUNCTUATION = /[\u00a0‘’‚“”„«»‹›–—…¡¿°ºª·•´№©®™§×½€£،؛؟]/;
 const JOINS_WORDS = /[\u00a0’´–—…·]/;
 const WIDE_PUNCTUATION = /[\u3000-\u3011・！（），：；？～－０-９·—…“”‘’]/;
@@ -74,6 +76,7 @@ export class WordPricer {
   }
 
   private alphabetCost(word: string): number {
+    if (this.language.encodings[0] === WESTERN && RECITED_LETTERS.test(word)) return COST.rareLetter;
     const letters = [...word].map((letter) => this.characterOf(letter));
     let cost = letters.length === 1 && letters[0]!.kind !== 'symbol' && !this.isLatin ? COST.loneLetter : 0;
     for (const [i, { cost: own, kind, isCapital }] of letters.entries()) {
