@@ -77,9 +77,12 @@ class Doctor extends Configured {
 abstract class Companion extends Configured {
   socket = Option.String('--socket');
 
-  /** The config is read only if it is needed, so a wrong one doesn't take away the page that tells of it. */
+  /** The config is read only if it is named or needed, so a wrong one doesn't take away the page that tells of it. */
   protected async socketPath(): Promise<string | undefined> {
-    return this.socket ?? (process.env.LYTTE_SOCKET || (await this.loadConfig()).control.socket_path) ?? undefined;
+    const given = this.socket ?? (process.env.LYTTE_SOCKET || undefined);
+    if (given !== undefined && this.config === undefined) return given;
+    const { socket_path } = (await this.loadConfig()).control;
+    return given ?? socket_path ?? undefined;
   }
 }
 

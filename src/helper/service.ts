@@ -3,7 +3,7 @@ import { hostname } from 'node:os';
 import { join } from 'node:path';
 import type { HelperRequest } from '../actions/helper-request.ts';
 import type { Config } from '../config/schema.ts';
-import { type ErrorCode, LytteError } from '../errors.ts';
+import { LytteError } from '../errors.ts';
 import { PairingCode } from './pairing-code.ts';
 import { PairedPhones, type PhoneView } from './phones.ts';
 import { WebProcesses } from './web-processes.ts';
@@ -35,7 +35,7 @@ export function helperService(
     const url = processes.url() ?? configured;
     if (url !== null) return url;
     const cure = 'set `enabled = true` under [helper] in the config, or run `lytte web`';
-    throw new LytteError('helper_off' as ErrorCode, `the helper's page is off; ${cure}`);
+    throw new LytteError('helper_off', `the helper's page is off; ${cure}`);
   }
 
   function perform(request: HelperRequest): HelperResults[HelperRequest['kind']] {
@@ -50,10 +50,7 @@ export function helperService(
       case 'pair':
         requireUrl();
         if (code.redeem(request.code)) return { token: phones.add(request.label) };
-        throw new LytteError(
-          'wrong_code' as ErrorCode,
-          'that code is wrong, used or too old; ask the player for a new one',
-        );
+        throw new LytteError('wrong_code', 'that code is wrong, used or too old; ask the player for a new one');
       case 'check':
         requireUrl();
         return { id: phones.idOf(request.token) };

@@ -1,12 +1,9 @@
 /** The two interfaces that MPRIS 2.2 requires. A call that can't be carried out has no effect, as it asks. */
 import { fileURLToPath } from 'node:url';
 import { DBusError, interface as dbus } from '@particle/dbus-next';
-import { MAX_SPEED, MIN_SPEED } from '../actions/arguments.ts';
+import { MIN_SPEED } from '../actions/arguments.ts';
 import { microseconds, type PlayerProperties, trackIdOf } from './properties.ts';
 import type { RemotePlayer } from './remote-player.ts';
-
-/** Every supervisor allows this speed. Only some configs allow more. */
-const ALWAYS_ALLOWED_SPEED = 2;
 
 const readOnly = (signatures: Record<string, string>): Record<string, dbus.PropertyOptions> =>
   Object.fromEntries(Object.entries(signatures).map(([name, signature]) => [name, { signature, access: 'read' }]));
@@ -70,10 +67,6 @@ export class PlayerInterface extends dbus.Interface {
     return MIN_SPEED;
   }
 
-  get MaximumRate(): number {
-    return MAX_SPEED;
-  }
-
   get CanControl(): boolean {
     return true;
   }
@@ -134,8 +127,7 @@ export class PlayerInterface extends dbus.Interface {
 
   private async setRate(rate: number): Promise<void> {
     if (rate === 0) return this.Pause();
-    const reply = await this.player.send('speed', clamp(rate, MIN_SPEED, MAX_SPEED).toFixed(2));
-    if (reply?.ok === false && rate > ALWAYS_ALLOWED_SPEED) await this.setRate(ALWAYS_ALLOWED_SPEED);
+    await this.player.send('speed', clamp(rate, MIN_SPEED, this.player.properties.MaximumRate).toFixed(2));
   }
 }
 

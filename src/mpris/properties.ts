@@ -16,6 +16,7 @@ export interface PlayerProperties {
   PlaybackStatus: 'Playing' | 'Paused' | 'Stopped';
   Metadata: Record<string, Variant>;
   Rate: number;
+  MaximumRate: number;
   Volume: number;
   CanGoNext: boolean;
   CanGoPrevious: boolean;
@@ -38,7 +39,7 @@ export function trackIdOf(status: Status | null): string {
 function metadataOf(status: Status | null, { coverUrl }: BookDetails): Record<string, Variant> {
   const metadata: Record<string, Variant> = { 'mpris:trackid': new Variant('o', trackIdOf(status)) };
   if (!status?.book) return metadata;
-  const { title, author, narrator, chapter } = status as Status & { author?: string; narrator?: string };
+  const { title, author, narrator, chapter } = status;
   const texts = {
     'xesam:title': title,
     'xesam:album': title,
@@ -60,6 +61,7 @@ export function propertiesOf(status: Status | null, details: BookDetails): Playe
     PlaybackStatus: status?.state === 'playing' ? 'Playing' : status?.state === 'paused' ? 'Paused' : 'Stopped',
     Metadata: metadataOf(status, details),
     Rate: status?.speed ?? 1,
+    MaximumRate: status?.max_speed ?? 1,
     Volume: status?.muted ? 0 : (status?.volume ?? 0) / 100,
     CanGoNext: hasBook && (status?.chapter?.number ?? 0) < details.chapterCount,
     CanGoPrevious: hasBook,

@@ -83,10 +83,9 @@ export class RemotePlayer {
   private async readDetails(client: Client, book: string): Promise<void> {
     // Each fails if the book has gone meanwhile, and a status then follows.
     const chapters = await client.run('chapters').catch(() => null);
-    const cover = await client.send('cover').catch(() => null);
+    const cover = await client.run('cover').catch(() => null);
     if (book !== this.detailsFor) return;
-    const picture = cover?.ok ? (cover.result as { type: string; data: string } | null) : null;
-    this.details = { chapterCount: chapters?.result.length ?? 0, coverUrl: this.cover.replace(picture) };
+    this.details = { chapterCount: chapters?.result.length ?? 0, coverUrl: this.cover.replace(cover?.result ?? null) };
     this.publish();
   }
 

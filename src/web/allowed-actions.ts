@@ -1,5 +1,4 @@
 /** What a paired phone may ask for. */
-import type { HelperRequest } from '../actions/helper-request.ts';
 import type { Action, ActionName } from '../actions/table.ts';
 
 type Rule<Name extends ActionName> = boolean | ((action: Extract<Action, { name: Name }>) => boolean);
@@ -8,13 +7,17 @@ type Rule<Name extends ActionName> = boolean | ((action: Extract<Action, { name:
  * Every action has a row, so a new one doesn't compile until someone has decided on it.
  * Refuse whatever names a path, stops the supervisor or gives out a code.
  */
-const RULES: { [Name in ActionName]: Rule<Name> } & Record<string, unknown> = {
+const RULES: { [Name in ActionName]: Rule<Name> } = {
   quit: false,
   load: false,
+  // It is the mount unit's, and may name a path.
+  trouble: false,
   unload: ({ path }) => path === null,
-  helper: ({ request }: { request: HelperRequest }) => request.kind === 'phones' || request.kind === 'revoke',
+  helper: ({ request }) => request.kind === 'phones' || request.kind === 'revoke',
   // On the socket its argument is the export itself, and not a file's name.
   import: true,
+  // The menu can speak a code in the listener's room, but never replies with one.
+  menu: true,
   play: true,
   pause: true,
   toggle_play_pause: true,
@@ -47,10 +50,8 @@ const RULES: { [Name in ActionName]: Rule<Name> } & Record<string, unknown> = {
   errors: true,
   subscribe: true,
   export: true,
-  trouble: true,
   redo: true,
   escape: true,
-  menu: true,
   set: true,
   settings: true,
   outputs: true,
@@ -59,6 +60,6 @@ const RULES: { [Name in ActionName]: Rule<Name> } & Record<string, unknown> = {
 };
 
 export function isAllowed(action: Action): boolean {
-  const rule = RULES[action.name] as boolean | ((action: Action) => boolean) | undefined;
-  return typeof rule === 'function' ? rule(action) : rule === true;
+  const rule = RULES[action.name] as boolean | ((action: Action) => boolean);
+  return typeof rule === 'function' ? rule(action) : rule;
 }

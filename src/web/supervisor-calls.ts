@@ -23,6 +23,6 @@ export async function askHelper<Kind extends keyof HelperResults>(
 ): Promise<HelperResults[Kind]> {
   const reply = await client.send(joinLine([['helper', kind, ...words]]));
   if (reply.ok) return reply.result as HelperResults[Kind];
-  const { code, message }: { code: string; message: string } = reply.error;
+  const { code, message } = reply.error;
   throw new HttpError(code === 'wrong_code' ? 401 : 503, code, message);
 }

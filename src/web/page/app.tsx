@@ -1,7 +1,7 @@
 /** The frame around the views: the connection, the tabs, and messages. */
 import type { JSX } from 'preact';
 import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
-import type { Status } from '../../control/protocol-types.ts';
+import type { Status } from '../../control/client.ts';
 import { messageOf } from '../../errors.ts';
 import { Icon, type IconName } from './controls.tsx';
 import { sentence } from './format.ts';

@@ -32,6 +32,8 @@ async function readExport(file: File): Promise<{ books: unknown[] }> {
 /** One book to a request, since a whole store may be longer than a line may be. */
 async function restore(file: File): Promise<string> {
   const whole = await readExport(file);
+  // A copy with no books still holds the settings.
+  if (whole.books.length === 0) await run('import', JSON.stringify(whole));
   for (const [index, book] of whole.books.entries()) {
     await run('import', JSON.stringify({ ...whole, books: [book] })).catch((error: unknown) => {
       throw new Error(`${messageOf(error)}; ${index} of ${whole.books.length} books were restored`);

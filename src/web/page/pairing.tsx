@@ -19,8 +19,8 @@ export function Pairing({ scanned, paired }: { scanned: string | null; paired: (
       <img src="/icon.svg" alt="" width="64" height="64" />
       <h1>Connect to the player</h1>
       <p>
-        Open the player’s spoken menu and choose the helper’s page, or run <code>lytte-ctl helper</code>. The player
-        says six digits.
+        In the player’s spoken menu, choose “Settings” and then “Pair a helper’s phone”, or run{' '}
+        <code>lytte-ctl helper</code>. The player says six digits.
       </p>
       <form onSubmit={(event) => (event.preventDefault(), attempt(code))}>
         <label for="code">Code</label>

@@ -1,7 +1,7 @@
 /** What every view shares: the status, and the means to look things up and to act. */
 import { createContext } from 'preact';
 import { useContext, useEffect, useState } from 'preact/hooks';
-import type { Status } from '../../control/protocol-types.ts';
+import type { Status } from '../../control/client.ts';
 import { messageOf } from '../../errors.ts';
 import { run, type Words } from './requests.ts';
 

@@ -1,13 +1,13 @@
 /** The loaded book, and the controls. */
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Results } from '../../control/protocol-types.ts';
+import type { Results } from '../../control/client.ts';
 import type { ChapterView } from '../../playback/views.ts';
 import { Choice, Icon, Slider } from './controls.tsx';
 import { clock, length, percent, placeName, timeTarget } from './format.ts';
 import { usePlayer, useResult } from './player-context.ts';
 
-const SPEEDS = [0.5, 0.75, 0.9, 1, 1.1, 1.25, 1.5, 1.75, 2];
+const SPEEDS = [0.5, 0.75, 0.9, 1, 1.1, 1.25, 1.5, 1.75, 2, 2.5, 3];
 const SLEEP_MINUTES = [15, 30, 45, 60, 90];
 /** More ticks than this would blot out the bar. */
 const MAX_TICKS = 60;
@@ -127,7 +127,9 @@ function Transport(): JSX.Element {
 function Levels(): JSX.Element {
   const { status, act } = usePlayer();
   const { sleep } = status;
-  const speeds = [...new Set([...SPEEDS, status.speed!])].sort((a, b) => a - b);
+  const speeds = [...new Set([...SPEEDS.filter((speed) => speed <= status.max_speed), status.speed!])].sort(
+    (a, b) => a - b,
+  );
   const timers: [string, string][] = [
     ['off', 'Off'],
     ...SLEEP_MINUTES.map((minutes): [string, string] => [`${minutes}m`, length(minutes * 60)]),

@@ -1,6 +1,6 @@
 /** The page's side of the routes under /api. The browser adds the cookie. */
 import { joinLine } from '../../actions/line.ts';
-import type { Failure, Reply, Status, Success } from '../../control/protocol-types.ts';
+import type { Failure, Reply, Status, Success } from '../../control/client.ts';
 
 const RETRY_MILLISECONDS = 1000;
 /** The server writes every five seconds, so a longer silence means that the network has gone. */

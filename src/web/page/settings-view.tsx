@@ -1,6 +1,7 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Results } from '../../control/protocol-types.ts';
+import type { SettingName } from '../../actions/settings.ts';
+import type { Results } from '../../control/client.ts';
 import type { HelperResults } from '../../helper/service.ts';
 import { Backup } from './backup.tsx';
 import { Card, Choice, Pending } from './controls.tsx';
@@ -8,8 +9,7 @@ import { dayName, sentence, timeOfDay } from './format.ts';
 import { usePlayer, useResult } from './player-context.ts';
 import { Speakers } from './speakers.tsx';
 
-/** A setting or a value that is missing from these is shown by its own name. */
-const SETTINGS: Record<string, string> = {
+const SETTINGS: Record<SettingName, string> = {
   output: 'Speaker',
   language: 'The player speaks',
   step: 'A step moves by',
@@ -22,6 +22,7 @@ const SETTINGS: Record<string, string> = {
   tone: 'Tone',
 };
 
+/** Any other value is shown by its own name. */
 const VALUES: Record<string, string> = {
   auto: 'Automatic',
   en: 'English',
@@ -59,9 +60,9 @@ function Settings(): JSX.Element {
       {settings?.map(({ name, value, choices }) => (
         <Choice
           key={name}
-          label={SETTINGS[name] ?? name}
-          value={latest?.of === settings && latest.name === name ? latest.value : String(value)}
-          options={[...new Set([...choices, value].map(String))].map((choice) => [
+          label={SETTINGS[name]}
+          value={latest?.of === settings && latest.name === name ? latest.value : value}
+          options={choices.map((choice) => [
             choice,
             (name === 'output' && outputs.find((output) => output.name === choice)?.label) || valueLabel(name, choice),
           ])}

@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import type { Results } from '../../control/protocol-types.ts';
+import type { Results } from '../../control/client.ts';
 import { Pending } from './controls.tsx';
 import { length, percent, sentence } from './format.ts';
 import { bookKey, usePlayer, useResult } from './player-context.ts';

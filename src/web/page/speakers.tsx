@@ -1,17 +1,14 @@
 /** Pairing and forgetting Bluetooth speakers. */
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
+import type { Results } from '../../control/client.ts';
 import { messageOf } from '../../errors.ts';
 import { Card, Pending } from './controls.tsx';
 import { sentence } from './format.ts';
 import { usePlayer, useResult } from './player-context.ts';
 import { run } from './requests.ts';
 
-interface Speaker {
-  address: string;
-  label: string;
-  connected?: boolean;
-}
+type Speaker = Results['bluetooth'][number];
 
 export function Speakers(): JSX.Element {
   const { act, actions } = usePlayer();
