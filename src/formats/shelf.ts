@@ -135,10 +135,6 @@ export async function sampleFingerprints(
   }
 }
 
-export async function glimpse(listing: Listing, candidate: Candidate, options: ReadOptions): Promise<string | null> {
-  return (await sampleFingerprints(listing, candidate, options, false))[0] ?? null;
-}
-
 /** A file that a person has named is the book, or has a problem: the folder around it is no stand-in. */
 async function booksInFile(volume: Volume, path: string, options: ReadOptions): Promise<Candidate[]> {
   try {

@@ -17,7 +17,7 @@ import { be, bytes, id3, le } from './audio-files.ts';
 export type Files = Record<string, string | Buffer>;
 
 const scratch = mkdtempSync(join(tmpdir(), 'lytte-sticks-'));
-afterAll(() => rmSync(scratch, { recursive: true, force: true }));
+afterAll(() => rmSync(scratch, { recursive: true, force: true }), 120_000);
 
 export const readOptions: ReadOptions = {
   codecs,

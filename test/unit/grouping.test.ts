@@ -66,6 +66,14 @@ describe('one folder holds several books', () => {
       files('*.mp3', '001|002|003', tracked({ album: 'Emma' })),
       files('*.mp3', '004|005|006', tracked({ album: 'Heidi' })),
     ],
+    'each with its prologue': [
+      files('*.mp3', 'Dawn|Noon|Dusk', tracked({ album: 'Day' })),
+      files('*.mp3', 'Prologue|Yew', tracked({ album: 'Trees' })),
+    ],
+    'whose tracks are called Titel': [
+      files('Titel *.mp3', '1|2', tracked({ album: 'Emma' })),
+      files('Titel *.mp3', '3|4', tracked({ album: 'Heidi' })),
+    ],
     'whose chapters have no numbers': [
       files('*.mp3', 'Dawn|Noon|Dusk', tracked({ album: 'Day' })),
       files('*.mp3', 'Yew|Ash', tracked({ album: 'Trees' })),
@@ -172,6 +180,7 @@ describe('one folder holds one book', () => {
     'with numbered appendices': [files('*.mp3', 'Chapter 1|Chapter 2|Appendix 1|Appendix 2')],
     'of discs copied over one another': [files('*.wma', '01 Track 1|02 Track 2|01 Track 1 (2)|02 Track 2 (2)')],
     'with one jingle as its intro and outro': [files('*.mp3', 'Intro|News|Outro', (n) => ({ sound: String(n % 2) }))],
+    'of equal pieces in mixed formats': [files('*', '01.mp3|02.m4a', { album: 'Iron', title: 'Iron', seconds: 60 })],
     'in mixed formats': [files('*', '01.mp3|02.m4a|03.mp3')],
     'of podcast episodes with chapters': [
       files('*.mp3', 'Welcome|Seeds|Aphids', (n, title) => ({
@@ -262,6 +271,7 @@ describe('folders are separate books', () => {
         'Folge 1|Folge 2',
         'Saga Part 1 - Dawn|Saga Part 2 - Dusk',
         '2023|2024',
+        'Глава 1|第一章',
         'Unknown album (3-9-2021 11-41-07 AM)|Unknown album (7-20-2021 1-15-30 PM)',
       ].map((names) => [`untagged, as ${names}`, inPairs(untagged('Shelf/*', names))]),
     ),
@@ -287,6 +297,7 @@ describe('folders are separate books', () => {
     'as dated issues with one album': inPairs(folders('Echo/*', '28.11.2025|05.12.2025', () => ({ album: 'Echo' }))),
     'as numbered issues with one album': inPairs(folders('Echo/*', 'Week 1|Week 2', () => ({ album: 'Echo' }))),
     'whose files have their own titles': [files('S/1/Low Water *.mp3', '01|02'), files('S/2/The Ebb *.mp3', '01|02')],
+    'each with discs under another word': [untagged('*', 'CD 1|CD 2'), untagged('*', 'Tape 1|Tape 2')],
     'each with discs': [untagged('S/Saga 1 *', 'CD1|CD2'), untagged('S/Saga 2 *', 'CD1|CD2')],
     'each with discs, by one author': ['Emma', 'Persuasion'].map((title) =>
       folders(`A/${title} *`, 'CD1|CD2', (disc) => ({ album: title, artist: 'A', disc, discCount: 2 })),
@@ -306,6 +317,13 @@ it.each([
   [['Emma'], untagged('Emma/*', 'Unknown Album')],
 ])('names books %j by what their files and folders share', async (names, layout) => {
   expect((await sorted(layout)).books.map(({ name }) => name).sort()).toEqual(names);
+});
+
+it('says which clues decided', async () => {
+  const whys = async (layout: Layout) => new Set((await sorted(layout)).books.map(({ why }) => why));
+  const apart = new Set([expect.stringMatching(/^apart from its neighbours: the album tags differ/)]);
+  expect(await whys(folders('S/*', '1|2', (n) => ({ album: ['Emma', 'Heidi'][n - 1] })))).toEqual(apart);
+  expect(await whys(untagged('S/*', 'CD1|CD2'))).toEqual(new Set(['one book: the folders are numbered as discs']));
 });
 
 describe('a second copy', () => {

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { isSettled } from '../../src/formats/finding/candidate.ts';
 import { sortByName } from '../../src/formats/finding/names.ts';
-import { findBooks, glimpse } from '../../src/formats/shelf.ts';
+import { findBooks, sampleFingerprints } from '../../src/formats/shelf.ts';
 import { listFiles } from '../../src/formats/files/listing.ts';
 import { bytes, junk } from '../support/audio-files.ts';
 import {
@@ -258,7 +258,7 @@ describe('the shelf', () => {
     ]);
   });
 
-  it('keeps fingerprints through renaming, and glimpses one of them for each kind of book', async () => {
+  it('keeps fingerprints through renaming, and samples one of them for each kind of book', async () => {
     const root = stick({
       ...audio('Emma/1.mp3', 'Emma/2.mp3', '0-unused.mp3', 'a.mp3', 'b.mp3'),
       ...DAISY_202,
@@ -271,8 +271,10 @@ describe('the shelf', () => {
     renameSync(join(root, 'Emma'), join(root, 'Fanny'));
     expect(await prints()).toEqual(before);
     const listing = await listFiles(root);
-    const glimpses = (await findBooks(listing, readOptions)).map((book) => glimpse(listing, book, readOptions));
-    expect(await Promise.all(glimpses)).toEqual(before.map(([first]) => first));
+    const samples = (await findBooks(listing, readOptions)).map((book) =>
+      sampleFingerprints(listing, book, readOptions, false),
+    );
+    expect(await Promise.all(samples)).toEqual(before.map(([first]) => [first]));
   });
 
   it('is unsettled while a manifest cannot be read, but not for one that is wrong', async () => {

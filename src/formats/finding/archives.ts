@@ -73,7 +73,7 @@ export async function reconcileArchives(books: Candidate[], outer: Volume, optio
     for (const { label, files, book } of siblings.length > 1 ? siblings : []) {
       if (isNumbered(label)) learn(files[0]!, await peek(book, files[0]!.path));
     }
-    for (const { members, title, why } of joinSiblings(siblings, nameOf(folder))) {
+    for (const { members, title, why } of joinSiblings(siblings, nameOf(folder)).sets) {
       if (members.length === 1) continue;
       for (const { book } of members) shelf.delete(book);
       const name = title || stemOf(`${folder}.zip`);

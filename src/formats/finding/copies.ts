@@ -42,6 +42,7 @@ export interface Sifted {
 export function withoutCopies(files: AudioFile[]): Sifted {
   const originals = new Map<AudioFile, AudioFile>();
   const ranked = bestFirst(files);
+  /** Among the files with one key, each is compared with the best. */
   const sift = (keyOf: (file: AudioFile) => unknown, isCopy: (file: AudioFile, of: AudioFile) => boolean): void => {
     const left = ranked.filter((file) => !originals.has(file));
     for (const [key, [best, ...others]] of groupBy(left, keyOf)) {
@@ -56,16 +57,26 @@ export function withoutCopies(files: AudioFile[]): Sifted {
   };
   const places = new Set(files.map((file) => placeOf(file)));
 
+  // The same name and length in another encoding.
   sift(({ name }) => wordsOf(name.replace(ENCODING_MARK, '')).join(' '), isOtherEncoding);
-  sift(tagsOf, (file, of) => isOtherEncoding(file, of) || (isOtherBitRate(file, of) && placeOf(file) === placeOf(of)));
+  // The same tags and length under another name, unless the numbers show two pieces whose tags were copied.
+  sift(
+    tagsOf,
+    (file, of) =>
+      !anyDiffer([file, of].map((each) => placeOf(each) || undefined)) &&
+      (isOtherEncoding(file, of) || isOtherBitRate(file, of)),
+  );
+  // The same sound in the same place of the numbering.
   sift(
     (file) => file.facts && `${file.facts.fingerprint} ${file.label.matter} ${placeOf(file, places)}`,
     (file, of) => Boolean(file.facts) && !anyDiffer([trackOf(file), trackOf(of)]),
   );
+  // The same sound under a name that is marked as a copy.
   sift(
     (file) => file.facts && `${file.facts.fingerprint} ${originalName(file.name)}`,
     (file, of) => Boolean(file.facts) && (!/\d[)\]]$/.test(of.name) || !isNumbering(file)),
   );
+  // A download that failed, and was tried again.
   sift(
     ({ name }) => originalName(name),
     (file, of) => !isNumbering(file) && isFailedCopy(file, of),
@@ -133,7 +144,7 @@ function bestFirst(files: AudioFile[]): AudioFile[] {
     encodings.get(encodingOf(file))!.length,
     Number(hasChapters(file)),
     BEST_SUFFIXES.toReversed().indexOf(suffixOf(file.path)),
-    -file.name.replace(COPY_MARK, '\0').split('\0').length,
+    -(file.name.match(COPY_MARK)?.length ?? 0),
     -encodingIn(file.name).length,
     kinds.get(kindOf(file))!.length,
     -file.name.length,

@@ -109,7 +109,7 @@ async function withoutCopiedFolders(children: Child[], survey: Survey, copies: S
 }
 
 async function joinChildren(folder: string, loose: Group[], children: Child[], survey: Survey): Promise<Group[]> {
-  const sets = joinSiblings(children, titleOf(folder));
+  const { sets, refusals } = joinSiblings(children, titleOf(folder));
   const taken = new Set(sets.flatMap(({ members }) => members.map(({ group }) => group)));
   const books = [...loose];
   for (const set of sets) {
@@ -129,12 +129,12 @@ async function joinChildren(folder: string, loose: Group[], children: Child[], s
   );
   const inSeries = new Set(series.flatMap(([, alike]) => alike));
 
-  return [
-    ...books,
-    ...alone.map((child) =>
-      inSeries.has(child) ? { ...child.group, name: child.name, sharesAlbum: true } : child.group,
-    ),
-  ];
+  for (const child of alone) {
+    const refusal = refusals.get(child.name);
+    const why = refusal && !child.group.why ? `apart from its neighbours: ${refusal}` : child.group.why;
+    books.push({ ...child.group, why, ...(inSeries.has(child) && { name: child.name, sharesAlbum: true }) });
+  }
+  return books;
 }
 
 /** Whether folders with one album are several works, and not several recordings of the work that the album names. */

@@ -3,8 +3,9 @@ import { groupBy } from '../files/paths.ts';
 import { isPlaceholder } from '../placeholders.ts';
 import { sharedTitle } from './discs.ts';
 import { albumOf, allAgree, allDiffer, artistOf, type AudioFile, most, trackOf, type Verdict } from './evidence.ts';
-import { isPiece, keyOf, labelOf, workOf } from './labels.ts';
+import { isPiece, keyOf, labelOf, withoutNumbers, workOf } from './labels.ts';
 import { sortByName } from './names.ts';
+import { wordsOf } from './words.ts';
 import type { Marker } from './words.ts';
 import {
   areTitled,
@@ -35,16 +36,26 @@ export interface Joined<Member extends Sibling> {
   why: string;
 }
 
+export interface Joining<Member extends Sibling> {
+  sets: Joined<Member>[];
+  /** By name, why a sibling that looked like a piece of a set was not taken for one. */
+  refusals: Map<string, string>;
+}
+
 /** The sets among `siblings` that are one book each. `parentName` names the folder that holds them. */
-export function joinSiblings<Member extends Sibling>(siblings: Member[], parentName: string): Joined<Member>[] {
+export function joinSiblings<Member extends Sibling>(siblings: Member[], parentName: string): Joining<Member> {
   const parent = labelOf(parentName);
   const joined: Joined<Member>[] = [];
+  const refusals = new Map<string, string>();
   const left = new Set(sortByName(withFirstDiscs(siblings), ({ name }) => name));
   const propose = (families: Member[][]): void => {
     for (const members of families) {
       const family = { members, parent };
       const { accepted, why } = members.length > 1 ? weighFamily(family) : loneVerdict(family);
-      if (!accepted) continue;
+      if (!accepted) {
+        for (const { name } of why ? members : []) refusals.set(name, why);
+        continue;
+      }
       for (const member of members) left.delete(member);
       const isTitled = areTitled(family) || haveOwnTitle(members, siblings);
       const ripTitle =
@@ -78,7 +89,7 @@ export function joinSiblings<Member extends Sibling>(siblings: Member[], parentN
   propose(by(titleAndAlbum));
   propose(by((member) => valueIn(member, albumOf)).filter(isTagged));
   propose(by(titleKey, 1).filter((members) => members.length === 1));
-  return joined;
+  return { sets: joined, refusals };
 }
 
 /** `Emma` beside `Emma (Disc 2)` is given the name of the first disc, unless there is one. */
@@ -130,12 +141,19 @@ function withDistinctNumbers<Member extends Sibling>(members: Member[]): Member[
       .map(({ value }) => value)
       .join(),
   );
-  const numbers = story(members).map(({ label }) => label.counts.map(({ value }) => value).join());
   const isTitleNumbered = most(members, ({ label }) => label.before.length > 0 || label.counts[0]?.marker === 'series');
   if (isTitleNumbered && !pieces.includes('') && !allDiffer(pieces)) {
     return [...groupBy(members, ({ label }) => keyOf([...workOf(label), ...label.after])).values()];
   }
-  return allDiffer(numbers) ? [members] : [...groupBy(members, ({ label }) => keyOf(label.after)).values()];
+  const isDistinct = (some: Member[]): boolean => allDiffer(story(some).map(numbersOf));
+  if (isDistinct(members)) return [members];
+  // `CD 1` and `Disc 1` belong to different books too.
+  const byWords = (some: Member[]): Member[][] => [
+    ...groupBy(some, ({ name }) => withoutNumbers(wordsOf(name)).join()).values(),
+  ];
+  return [...groupBy(members, ({ label }) => keyOf(label.after)).values()].flatMap((some) =>
+    isDistinct(some) ? [some] : byWords(some),
+  );
 }
 
 function rippingSessions<Member extends Sibling>(siblings: Member[]): Member[][] {
@@ -155,7 +173,7 @@ function rippingSessions<Member extends Sibling>(siblings: Member[]): Member[][]
 function inOrder<Member extends Sibling>(members: Member[]): Member[] {
   if (ripTimes(members)) return members;
   const isOneTitle = allAgree(story(members).map(({ label }) => keyOf(label.before)));
-  const numbers = story(members).map(({ label }) => label.counts.map(({ value }) => value).join() || undefined);
+  const numbers = story(members).map((member) => numbersOf(member) || undefined);
   if (isOneTitle && allDiffer(numbers)) return sortByName(members, ({ name }) => name);
   const places = [
     members.map(({ label }) => label.counts.find(isPiece)?.value),
@@ -170,6 +188,10 @@ function inOrder<Member extends Sibling>(members: Member[]): Member[] {
 function setOf(file: AudioFile): string | undefined {
   const total = file.facts?.tags.discCount ?? 0;
   return total > 1 ? `${total} ${artistOf(file) ?? albumOf(file)}` : undefined;
+}
+
+function numbersOf({ label }: Sibling): string {
+  return label.counts.map(({ value }) => value).join();
 }
 
 function hasMarker({ label }: Sibling, wanted: Marker): boolean {

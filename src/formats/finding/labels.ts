@@ -48,7 +48,7 @@ export function labelOf(name: string): Label {
   const counts = items.filter((item) => typeof item !== 'string');
   const text = items.filter((item) => typeof item === 'string');
   const first = counts.length > 0 ? items.indexOf(counts[0]!) : items.length;
-  return { items, counts, before: text.slice(0, first), after: text.slice(first), matter: matterAtEnd(words) };
+  return { items, counts, before: text.slice(0, first), after: text.slice(first), matter: matterAtEnd(text) };
 }
 
 /** Whether the count is of pieces of one book, and not of books or episodes. */

@@ -76,7 +76,9 @@ function byAlbum(files: AudioFile[]): Division {
     const before = sorted[i - 1];
     meant.set(key, before && isMisspelling(before.text, text) ? meant.get(before.key)! : key);
   }
-  return divide(files, (file) => (isMatter(file) ? undefined : meant.get(albumOf(file))));
+  // An introduction with an album of its own is no book.
+  const stories = new Set(files.filter((file) => !isMatter(file)).map((file) => meant.get(albumOf(file))));
+  return divide(files, (file) => (stories.has(meant.get(albumOf(file))) ? meant.get(albumOf(file)) : undefined));
 }
 
 function byRun(files: AudioFile[]): Division {
