@@ -22,7 +22,7 @@ export type BookEvent =
   | { type: 'started'; deliberate: boolean }
   | { type: 'halted'; cause: HaltCause; wasPlaying: boolean }
   | { type: 'moved'; jump?: Jump }
-  /** The volume, the speed or muting has changed. */
+  /** The volume or the speed has been set. */
   | { type: 'adjusted' }
   /** A passage has begun to sound. */
   | { type: 'sounding'; isNewFile: boolean }

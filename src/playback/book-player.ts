@@ -189,7 +189,7 @@ export class BookPlayer {
     this.currentLevels = { ...before, ...change };
     this.context.arbiter.setGain(this.gain);
     const heard = this.levels.speed === before.speed ? Promise.resolve() : this.restart();
-    this.emit({ type: 'adjusted' });
+    if (change.volume !== undefined || change.speed !== undefined) this.emit({ type: 'adjusted' });
     return heard;
   }
 
