@@ -11,11 +11,12 @@ import {
   reaches,
   showJournalOnFailure,
 } from './support/appliance.ts';
-import { Guest, onHost, root } from './support/guest.ts';
+import { eventually, Guest, onHost, root } from './support/guest.ts';
 import { type Book, makeBook, makeStick } from './support/sticks.ts';
 
 let guest: Guest;
 let book: Book;
+let stick: string;
 
 const asRelative = (command: string) => guest.run(`runuser -u relative -- ${command} 2>&1`);
 
@@ -33,7 +34,8 @@ beforeAll(async () => {
   guest = await Guest.create();
   await guest.powerOn();
   book = await makeBook(guest, 'Emma', 1000);
-  await guest.insert(await makeStick(guest, { book }));
+  stick = await makeStick(guest, { book });
+  await guest.insert(stick);
 });
 beforeEach(() => showJournalOnFailure(guest));
 afterAll(() => guest?.discard());
@@ -108,6 +110,22 @@ describe('the package', () => {
     expect(await guest.run('systemctl show -P MainPID lytte')).not.toBe(pid);
     expect(await guest.run('cat /etc/lytte/config.toml')).toBe(config.trim());
     await reaches(guest, { state: 'paused', position: 150, volume: 61 });
+  });
+
+  test("gives way to a desktop's own lytte, by the manual's steps", async () => {
+    const manual = readFileSync(join(root, 'docs/appliance.md'), 'utf8');
+    await guest.write('/tmp/steps', /## On a desktop[^]*?```sh\n([^]*?)```/.exec(manual)![1]!);
+    await asRelative('sh -e /tmp/steps');
+    await guest.pull();
+    await guest.insert(stick);
+    await eventually(() => guest.run('udevadm settle; test -b /dev/sda1 || test -b /dev/sdb1'));
+    expect(await traces()).not.toMatch(/\/run\/lytte-media\/|running|active/);
+
+    await guest.run('systemd-run --unit=own --uid=relative --property=Type=notify lytte --sink fakesink /share/Emma');
+    await eventually(async () => expect(await asRelative('lytte-ctl status')).toContain(book.title));
+    await guest.run(`systemctl stop own; rm /etc/udev/rules.d/90-lytte.rules; systemctl unmask lytte
+      udevadm control --reload; udevadm trigger --subsystem-match=block; systemctl start lytte`);
+    await reaches(guest, { state: 'paused', position: 150 });
   });
 
   test('keeps the config and the place through removal', async () => {

@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
@@ -19,9 +19,9 @@ test("the card's file, as it comes, has three buttons and a keypad, and asks for
   expect(config).toMatchObject({ wifi: { name: null }, ssh: { authorized_keys: [] }, helper: { enabled: false } });
 });
 
-test("every layout that the card's file offers exists", () => {
+test("the card's file offers every layout", () => {
   const offered = [...shipped.matchAll(/^# {3}"([a-z-]{3,})" /gm)].map(([, name]) => name);
-  expect(offered).toHaveLength(5);
+  expect(offered).toHaveLength(readdirSync(join(packageRoot, 'layouts')).length);
   for (const name of offered) expect(parsed(shipped.replace(/^layout.*/m, `layout = "${name}"`)).layout).toBe(name);
 });
 

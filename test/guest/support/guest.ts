@@ -20,7 +20,7 @@ export async function onHost(program: string, ...args: string[]): Promise<string
 
 /** Repeats a check until it stops throwing. The patience is for an emulated machine on a busy host. */
 export const eventually = <T>(check: () => T | Promise<T>): Promise<T> =>
-  vi.waitFor(check, { timeout: 240_000, interval: 500 });
+  vi.waitFor(check, { timeout: 570_000, interval: 500 });
 
 export const guestImage = (): Promise<string> => onHost('test/guest/support/make-image');
 
@@ -39,16 +39,26 @@ export interface Hardware {
   qemu?: string[];
 }
 
+/** The QEMU program, the arguments that choose its board and kernel, and the kernel's command line. */
+export interface Board {
+  program: string;
+  args: string;
+  commandLine: string;
+}
+
+const QUICK_KERNEL = 'quiet panic=-1 mitigations=off cryptomgr.notests norandmaps';
+
 export class Guest {
   readonly folder = mkdtempSync(join(tmpdir(), 'lytte-guest-'));
   /** This host folder is /share in the guest. */
   readonly share = join(this.folder, 'share');
-  readonly disk = join(this.folder, 'disk.qcow2');
+  readonly disk: string = join(this.folder, 'disk.qcow2');
   /** Hears the built-in sound card. */
   readonly ear = new Ear(join(this.folder, 'built-in.wav'));
   /** Hears the USB sound card. */
   readonly usbEar = new Ear(join(this.folder, 'usb.wav'));
 
+  protected readonly diskFormat: string = 'qcow2';
   private qemu?: ChildProcess;
   private agent!: Channel<Outcome>;
   private monitor!: Channel<{ return?: unknown; error?: { desc: string } }>;
@@ -67,29 +77,26 @@ export class Guest {
 
   /** Resolves once commands can be run, which may be before lytte is up. Sticks that were left in are still in. */
   async powerOn({ soundCard = true, bootFromUsb, qemu = [] }: Hardware = {}): Promise<void> {
-    const image = await guestImage();
+    const board = await this.board();
     const [agent, monitor] = ['agent', 'qmp'].map((name) => this.listen(name));
     const args = [
-      '-M q35 -m 1024 -nodefaults -display none -no-reboot',
+      board.args,
+      '-nodefaults -display none -no-reboot -serial file:console.log',
       // Time in the guest follows its instructions, so a busy host slows it down but can't make its sound stutter.
       '-accel tcg -icount shift=0',
-      `-kernel ${image}/kernel -initrd ${image}/initrd -serial file:console.log`,
       '-virtfs local,path=share,mount_tag=share,security_model=none',
       '-chardev socket,id=qmp,path=qmp -mon qmp,mode=control',
       '-chardev socket,id=agent,path=agent -device virtio-serial -device virtserialport,chardev=agent,name=agent',
       '-device qemu-xhci,p2=8,p3=8',
-      `-drive file=disk.qcow2,if=none,id=system -device ${bootFromUsb ? 'usb-storage' : 'virtio-blk'},drive=system`,
+      `-drive file=${this.disk},format=${this.diskFormat},if=none,id=system -device ${bootFromUsb ? 'usb-storage' : 'virtio-blk'},drive=system`,
       `-audiodev wav,id=built-in,path=built-in.wav,${RECORDING} -audiodev wav,id=usb,path=usb.wav,${RECORDING}`,
       ...(soundCard ? ['-device intel-hda -device hda-output,audiodev=built-in,mixer=off'] : []),
     ].flatMap((words) => words.split(' '));
-    args.push(
-      '-append',
-      'root=LABEL=guest-root rw console=ttyS0 quiet panic=-1 mitigations=off cryptomgr.notests norandmaps',
-    );
+    args.push('-append', `${board.commandLine} ${QUICK_KERNEL}`);
     for (const [stick, id] of this.sticks) {
       args.push('-blockdev', JSON.stringify(medium(stick, id)), '-device', `usb-storage,id=${id},drive=${id}`);
     }
-    const child = spawn('setpriv', ['--pdeathsig=KILL', 'qemu-system-x86_64', ...args, ...qemu], {
+    const child = spawn('setpriv', ['--pdeathsig=KILL', board.program, ...args, ...qemu], {
       cwd: this.folder,
       stdio: ['ignore', 'ignore', 'inherit'],
     });
@@ -105,12 +112,16 @@ export class Guest {
     });
     // The sound card's driver may still be loading.
     await this.run('udevadm settle');
-    this.ear.forget();
-    this.usbEar.forget();
+    this.forgetBootSounds();
+  }
+
+  /** Resolves when the guest has switched itself off or asked for a restart. */
+  async ended(): Promise<void> {
+    if (this.qemu?.exitCode === null && this.qemu.signalCode === null) await once(this.qemu, 'exit');
   }
 
   async shutDown(): Promise<void> {
-    const ended = once(this.qemu!, 'exit');
+    const ended = this.ended();
     await this.attempt('systemctl poweroff').catch(() => {});
     await ended;
   }
@@ -170,6 +181,20 @@ export class Guest {
       await this.qmp('device_del', { id });
       await eventually(() => this.qmp('blockdev-del', { 'node-name': id }));
     }
+  }
+
+  protected forgetBootSounds(): void {
+    this.ear.forget();
+    this.usbEar.forget();
+  }
+
+  protected async board(): Promise<Board> {
+    const image = await guestImage();
+    return {
+      program: 'qemu-system-x86_64',
+      args: `-M q35 -m 1024 -kernel ${image}/kernel -initrd ${image}/initrd`,
+      commandLine: 'root=LABEL=guest-root rw console=ttyS0',
+    };
   }
 
   private async listen<Reply>(name: string): Promise<Channel<Reply>> {

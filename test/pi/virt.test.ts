@@ -1,0 +1,4 @@
+import { describeCard } from '../guest/support/card-tests.ts';
+import { built } from './built.ts';
+
+describeCard('arm64', async () => built());
