@@ -66,7 +66,12 @@ export class ClipDecoder {
     const length = to === null ? feed.length : Math.min(Math.max(0, to - from), feed.length ?? Infinity);
     const expected = expectedEnd(sound, index);
     const end = Math.min(to ?? Infinity, expected?.seconds ?? sound.duration);
-    const file = { window, decoders: countDecoders(sound.encoding, codecs), plan };
+    const file = {
+      window,
+      decoders: countDecoders(sound.encoding, codecs),
+      seeks: sound.encoding.kind !== 'linear',
+      plan,
+    };
     return new ClipDecoder(file, { ...feed, length }, { from, end, slack: expected?.slack ?? null });
   }
 
@@ -115,16 +120,17 @@ export class ClipDecoder {
       this.searched = false;
       return resumesAt === null ? this.stop(reached, false) : this.resume({ ...this.entry, from: resumesAt });
     }
-    // A feed of MPEG frames that has not come to its ending has stopped early, even where the length is a guess.
-    const isEarly = slack === null ? error !== '' || 'ending' in this.feed : reached < end - slack - END_TOLERANCE / 2;
-    if (!isEarly) return this.native.finish();
+    // A feed of MPEG frames that has not come to its ending has failed, even where no error says so.
+    const failed = error !== '' || (this.feed.kind === 'ranges' && 'ending' in this.feed);
+    const shortfall = end - reached - (slack ?? (failed ? 0 : LONGEST_SHORTFALL));
+    if (shortfall < END_TOLERANCE / 2 || (!failed && !this.file.seeks)) return this.native.finish();
 
     const isStuck = this.searched && reached < this.entry.from + LEAST_PROGRESS;
     const from = isStuck ? this.entry.from + END_TOLERANCE : reached;
     const start = { from, choice: this.entry.choice };
     const entry = from < end ? await findSound(this.file, start, end, this.lifetime.signal) : null;
     this.searched = true;
-    return entry ? this.resume(entry) : this.stop(reached, true);
+    return entry ? this.resume(entry) : this.stop(reached, failed);
   }
 
   private async resume(entry: Entry): Promise<void> {

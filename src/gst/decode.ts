@@ -61,7 +61,16 @@ export class FedDecoder {
       return { ...common, anchored, caps, packets, packetSeconds, mpegPackets, skip, at: at + missing };
     }
     const [partStart, partSize] = feed.part ?? [0, this.source.kind === 'file' ? this.source.length : 0];
-    return { ...common, anchored, partStart, partSize, decodersToPassOver: feed.decodersToPassOver, skip: feed.from };
+    const freeBoxes = feed.freeBoxes && Float64Array.from(feed.freeBoxes.flat());
+    return {
+      ...common,
+      anchored,
+      partStart,
+      partSize,
+      freeBoxes,
+      decodersToPassOver: feed.decodersToPassOver,
+      skip: feed.from,
+    };
   }
 }
 

@@ -9,6 +9,8 @@ export interface Decodable {
   window: FileWindow;
   /** How many decoders there are to choose from. */
   decoders: number;
+  /** False where every feed has to decode its way from the file's start. */
+  seeks: boolean;
   plan(from: number, choice: number): Promise<Feed>;
 }
 

@@ -12,6 +12,8 @@ export interface PassSpec {
   caps?: string;
   partStart?: number;
   partSize?: number;
+  /** Pairs of offset and length. */
+  freeBoxes?: Float64Array;
   decodersToPassOver?: number;
   packets?: boolean;
   packetSeconds?: number;

@@ -24,6 +24,8 @@ export interface Listening {
   seconds?: number;
   reading?: AudioReading;
   index?: Mp3Index;
+  /** The file's size when it was read, where it has shrunk since. */
+  size?: number;
   /** An element to do without. */
   without?: string;
 }
@@ -36,7 +38,7 @@ export interface Listening {
 export async function decoded(path: string, options: Listening = {}) {
   const { from = 0, to = null, seconds = Infinity, index = null, without } = options;
   const sound = options.reading ?? (await read(path));
-  const window = windowOf(path);
+  const window = { ...windowOf(path), ...(options.size && { length: options.size }) };
   return withBytes(window, async (file) => {
     let [rate, length, bytesRead] = [0, 0, 0];
     const bytes = {

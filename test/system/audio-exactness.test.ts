@@ -255,7 +255,7 @@ describe('a file that is cut off', () => {
     const data = await readFile(await encode(name, options, { seconds: 8 }));
     const file = await save(name, data.subarray(0, Math.floor(data.length * 0.6)));
     const reading = await read(file);
-    expect(reading.warnings).toEqual([expect.stringContaining('cut off')]);
+    expect(reading).toMatchObject({ cutShort: true, warnings: [expect.stringContaining('cut off')] });
     expect(Math.abs(reading.duration - 4.4)).toBeLessThan(0.8);
     expect(Math.abs((await decoded(file, { reading })).length - reading.duration)).toBeLessThan(0.25);
   });

@@ -2,10 +2,12 @@ import { readFile } from 'node:fs/promises';
 import { describe, expect, it } from 'vitest';
 import { bytesOf } from '../../src/formats/audio/buffered.ts';
 import { fingerprintOf, fingerprintOfUrl } from '../../src/formats/audio/fingerprint.ts';
+import { landmarksOf } from '../../src/formats/audio/landmarks.ts';
 import { be, bytes, id3, junk, le, mendOgg, parse, workshop } from '../support/audio-files.ts';
 
 const { encode, convert, save } = workshop();
 const fingerprint = async (file: string | Buffer) => (await parse(file)).fingerprint;
+const landmarks = async (data: Buffer) => landmarksOf(bytesOf(data), (await parse(data)).sampled);
 const FORMATS = ['a.mp3', 'a.aac', 'a.m4b', 'a.ogg', 'a.opus', 'a.flac', 'a.wav', 'a.aiff', 'a.wma', 'a.mka'];
 
 describe.each(FORMATS)('the fingerprint of %s', (name) => {
@@ -23,6 +25,19 @@ describe.each(FORMATS)('the fingerprint of %s', (name) => {
   it('differs for other audio of the same length with the same jingle at both ends', async () => {
     const other = await encode(name, '-af volume=0.5:enable=between(t\\,2.2\\,3.8)', { seconds: 6 });
     expect(await fingerprint(other)).not.toBe(await fingerprint(await original));
+  });
+});
+
+describe.each(FORMATS)('the landmarks of %s', (name) => {
+  it('begin the same in a copy that is cut short, or whose rest is zeros', async () => {
+    const options = `-b:a 96k ${name === 'a.m4b' ? '-movflags faststart' : ''}`;
+    const data = await readFile(await encode(name, options, { seconds: 10, rate: 44_100, uneven: true }));
+    const whole = await landmarks(data);
+    const half = data.subarray(0, data.length >> 1);
+    const cut = await landmarks(half);
+    expect(cut.filter(Boolean).length).toBeGreaterThanOrEqual(2);
+    expect(cut).toEqual(whole.slice(0, cut.length));
+    expect((await landmarks(bytes(half, Buffer.alloc(data.length - half.length)))).slice(0, cut.length)).toEqual(cut);
   });
 });
 
@@ -123,6 +138,22 @@ describe('fingerprints are for ever', () => {
       noise,
     ),
   };
+
+  it('and so are landmarks', async () => {
+    const found = await Promise.all(
+      Object.entries(files).map(async ([kind, file]) => [kind, (await landmarks(file)).join(' ')]),
+    );
+    const ofNoise = 'qVMF0hu1leX FVLCUEorIPH kvfmLZ-JiNU del_E7NWZDz';
+    expect(Object.fromEntries(found)).toEqual({
+      MP3: '0jRc4pXvuIW KqUoRsuWqHy urbW_6iG6lB DnOCEJPcDBS',
+      WAV: ofNoise,
+      FLAC: ofNoise,
+      MP4: ofNoise,
+      Ogg: 'ATt9QEXdr-M cf3Zc588D5D OYYyHzCpEv0 TniuFadJhON',
+      Matroska: 'GdRkBRFWrah VSlqlWRgwoR E6uAeQK1WGL P9OIzKjOJJs',
+      WMA: ofNoise,
+    });
+  });
 
   it('for each kind of file', async () => {
     const found = await Promise.all(Object.entries(files).map(async ([kind, file]) => [kind, await fingerprint(file)]));

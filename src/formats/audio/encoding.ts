@@ -121,6 +121,8 @@ export interface OtherEncoding {
   stampTolerance?: number;
   /** By how many seconds GStreamer's stamps are early, after the first. */
   stampShift?: number;
+  /** Damage between the fragments of an MP4 file. */
+  holes?: ByteRange[];
   /** For ALAC in Matroska. */
   alac?: Pick<Mp4Encoding, 'config' | 'rate' | 'channels'>;
 }

@@ -58,6 +58,8 @@ export interface SeekFeed {
   decodersToPassOver?: number;
   /** The part of the source that is given as the whole file. `from` counts from its start. */
   part?: ByteRange;
+  /** Damaged stretches of an MP4 file, which GStreamer is shown as `free` boxes so that it steps over them. */
+  freeBoxes?: ByteRange[];
   from: number;
 }
 

@@ -24,7 +24,7 @@ const MP3_CAPS = 'audio/mpeg,mpegversion=1';
 const ADTS_CAPS = 'audio/mpeg,mpegversion=4,stream-format=adts,framed=true';
 
 /** Packets to decode before the target: HE-AAC repeats its set-up only so often, and MP3 has its bit reservoir. */
-const RUN_IN = { aac: 24, mp3: 32, alac: 0 };
+const RUN_IN = { aac: 24, mp3: 32, alac: 0, gsm: 25 };
 /** In seconds. FLAC and Ogg count samples. Of a format that we don't know, only a large leap is believed. */
 const STAMP_TOLERANCE = { flac: 0.005, ogg: 0.03, unknown: 0.5 };
 /** A seek in an ASF file with shifted stamps must land this many seconds past the packets that share a stamp. */
@@ -111,8 +111,8 @@ export async function planFeed(
 
 /** With `decoder` undefined, decodebin finds the elements. */
 export function demuxedFeed(encoding: OtherEncoding, from: number, decoder: Decoder | undefined, choice: number): Feed {
-  const { part, stampTolerance, stampShift = 0 } = encoding;
-  const feed = { kind: 'seek', from, length: null, part, ...elementsOf(decoder, choice) } as const;
+  const { part, holes, stampTolerance, stampShift = 0 } = encoding;
+  const feed = { kind: 'seek', from, length: null, part, freeBoxes: holes, ...elementsOf(decoder, choice) } as const;
   if (stampTolerance === undefined) return { ...feed, stamps: { tolerance: STAMP_TOLERANCE.unknown } };
   if (stampShift > 0 && from < 2 * stampShift + SHIFT_MARGIN) return feed;
   return { ...feed, stamps: { tolerance: stampTolerance, origin: -stampShift } };
@@ -196,7 +196,7 @@ function blockRanges(encoding: BlocksEncoding, from: number): Ranges {
   const blocks = blockSamples === 1 ? PCM_FRAMES_A_PACKET : 1;
   const packetSeconds = (blocks * blockSamples) / rate;
   // GSM's filters carry over from one block to the next.
-  const packet = Math.max(0, Math.floor(from / packetSeconds) - (coding === 'gsm' ? 2 : 0));
+  const packet = Math.max(0, Math.floor(from / packetSeconds) - (coding === 'gsm' ? RUN_IN.gsm : 0));
   const ranges = evenRanges(start + packet * blocks * blockBytes, end, blocks * blockBytes);
   return { caps, packets: true, packetSeconds, skip: Math.max(0, from - packet * packetSeconds), ranges };
 }

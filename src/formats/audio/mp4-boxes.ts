@@ -12,6 +12,14 @@ export class Box {
     readonly end: number,
   ) {}
 
+  /** Undefined where the size makes no sense. A box of size 0 reaches to `limit`. */
+  static async at(bytes: Bytes, at: number, limit: number): Promise<Box | undefined> {
+    const header = await bytes.read(at, 16);
+    const declared = header.readUInt32BE(0);
+    const [headerBytes, size] = declared === 1 ? [16, uint64be(header, 8)] : [8, declared || limit - at];
+    return size < headerBytes ? undefined : new Box(bytes, ascii(header, 4), at + headerBytes, at + size);
+  }
+
   /** The same box, for one whose children follow so many bytes of its own. */
   after(skip: number): Box {
     return new Box(this.bytes, this.type, this.start + skip, this.end);
@@ -48,12 +56,10 @@ export class Box {
     const boxes: Box[] = [];
     for (let at = this.start; at + 8 <= Math.min(this.end, this.bytes.size);) {
       if (boxes.length >= 5 * MAX_ITEMS) throw new RangeError('too many boxes');
-      const header = await this.bytes.read(at, 16);
-      const declared = header.readUInt32BE(0);
-      const [headerBytes, size] = declared === 1 ? [16, uint64be(header, 8)] : [8, declared || this.end - at];
-      if (size < headerBytes) break;
-      boxes.push(new Box(this.bytes, ascii(header, 4), at + headerBytes, at + size));
-      at += size;
+      const box = await Box.at(this.bytes, at, this.end);
+      if (!box) break;
+      boxes.push(box);
+      at = box.end;
     }
     return boxes;
   }

@@ -2,11 +2,11 @@ import type { ByteRange } from '../audio.ts';
 import type { Bytes } from '../bytes.ts';
 import { joinedBytes } from './buffered.ts';
 import { type Chapter, cutOff, noteCutShort, type Notes, protectedBy, type Stream, unplayable } from './container.ts';
-import type { SampleTables } from './encoding.ts';
+import type { OtherEncoding, SampleTables } from './encoding.ts';
 import { type Payload, payloadOf } from './fingerprint.ts';
 import { Box } from './mp4-boxes.ts';
 import { readCodec } from './mp4-codec.ts';
-import { fragmentSeconds } from './mp4-fragments.ts';
+import { readFragments } from './mp4-fragments.ts';
 import { readMp4Chapters, readMp4Tags } from './mp4-notes.ts';
 import { PacketCursor } from './mp4-tables.ts';
 import { type Edit, editsOf, tablesOf, timescaleOf, type Track, tracksOf, walkTimes } from './mp4-track.ts';
@@ -19,7 +19,7 @@ const SMALLEST_PACKET = 17;
 /** In seconds. A tag that leaves more unexplained was copied from the file that this one was made from. */
 const LONGEST_PADDING = 0.5;
 /** In seconds, for what `qtdemux` plays. */
-const SLACK = 1;
+const DEMUXED = { slack: 0.5, stampTolerance: 0.06 };
 /** Fewer zeros at the end of compressed sound may be the filling of its last packet. */
 const LONGEST_FILLING = 2048;
 
@@ -55,32 +55,29 @@ async function readBoxes(bytes: Bytes, notes: Notes): Promise<Stream> {
   const gapless = await readMp4Tags(moov, notes);
   await readMp4Chapters(moov, sound, tracks, notes);
 
-  const edits = (await editsOf(moov, sound)).filter(({ from }) => from !== null);
+  const allEdits = await editsOf(moov, sound);
+  const edits = allEdits.filter(({ from }) => from !== null);
+  const demuxed: OtherEncoding = { kind: 'other', ...(allEdits.length < 2 && DEMUXED) };
   if (!tables || (await file.find('moof'))) {
     const boxes = await file.all('mdat');
     const data = boxes.map(({ start, end }): ByteRange => [start, Math.min(end, bytes.size) - start]);
-    const seconds = (await measure(sound, Infinity, 0)).declared + (await fragmentSeconds(file, moov, sound));
-    const duration = seconds - (edits[0]?.from ?? 0);
-    const dataEnd = Math.min(boxes.at(-1)?.end ?? 0, bytes.size);
-    const isZeroed =
-      codec && bytes.size - (await startOfZeros(bytes, 0, bytes.size)) > bytes.size - dataEnd + LONGEST_FILLING / 8;
-    if (isZeroed || boxes.some(({ end }) => end > bytes.size)) noteCutShort(notes);
-    return {
-      encoding: { kind: 'other', ...(edits.length < 2 && { slack: SLACK }) },
-      payload: payloadOf(data),
-      duration,
-    };
+    const { seconds, holes, isCut } = await readFragments(bytes, moov, sound);
+    if (seconds > 0 ? isCut : boxes.some(({ end }) => end > bytes.size)) noteCutShort(notes);
+    const duration = (await measure(sound, Infinity, 0)).declared + seconds - (edits[0]?.from ?? 0);
+    return { encoding: { ...demuxed, ...(holes.length > 0 && { holes }) }, payload: payloadOf(data), duration };
   }
   const payload = packetPayload(bytes, tables);
-  const kept = codec ? await withoutZeros(bytes, tables) : tables;
+  // Packets of one size may be uncompressed sound, in which zeros are silence.
+  const kept = codec || 'at' in tables.sizes ? await withoutZeros(bytes, tables) : tables;
   if (kept.packets < tables.packets) noteCutShort(notes);
   const packetSeconds = codec ? codec.packetSamples / codec.rate : 0;
   const times = await measure(sound, kept.packets, packetSeconds);
   // ALAC packets may really differ in length, where the others only claim to.
   if (!codec || edits.length > 1 || (codec.codec === 'alac' && !times.even)) {
     const duration = edits.reduce((sum, { length }) => sum + length, 0) || times.declared;
-    const encoding = { kind: 'other', ...(edits.length < 2 && { slack: SLACK }) } as const;
-    return { encoding, payload, duration: Math.min(duration, times.declared) };
+    const [offset, size] = (await packetsAt(bytes, kept, kept.packets - 1, 1))[0]!;
+    if (kept !== tables && moov.end <= offset) demuxed.part = [0, offset + size];
+    return { encoding: demuxed, payload, duration: Math.min(duration, times.declared) };
   }
 
   const scales = {

@@ -2,7 +2,7 @@
 import type { Bytes } from '../bytes.ts';
 import { readAiff } from './aiff.ts';
 import { ASF_HEADER, readAsf } from './asf.ts';
-import { ascii, cutOff, type Notes, protectedBy, type Stream, unplayable } from './container.ts';
+import { ascii, cutOff, noteCutShort, type Notes, protectedBy, type Stream, unplayable } from './container.ts';
 import { payloadOf } from './fingerprint.ts';
 import { readFlac } from './flac.ts';
 import { readId3 } from './id3.ts';
@@ -23,6 +23,9 @@ const MAX_PADDINGS = 4;
 /** Left to GStreamer without a search for MPEG audio, which some of them hold in pieces. */
 const OTHER_CONTAINERS =
   /^(RIFF|riff|FLV|\.RMF|caff|MAC |wvpk|TTA1|MPCK|MP\+|#!AMR|\.snd|\0\0\0?.\xba|(....)?G.{187}(....)?G.{187}(....)?G)/s;
+
+/** Of those, the ones whose header gives the number of samples, so that GStreamer's length is no guess. */
+const COUNTS_SAMPLES = /^(MAC |wvpk|TTA1)/;
 
 const NOT_AUDIO: [RegExp, string][] = [
   [/^(\xff\xd8\xff|\x89PNG|GIF8|RIFF....WEBP)/s, 'a picture'],
@@ -80,6 +83,9 @@ export async function readStream(bytes: Bytes, notes: Notes, from = 0, paddings 
   if (late) return { ...late, payload: unread.payload };
   if (kind) throw unplayable(`the file is ${kind}, not audio`, 'unsupported');
   // auparse accepts a seek, and then ends at once.
-  if (!head.startsWith('.snd')) return { ...unread, encoding: { kind: 'other' } };
+  if (!head.startsWith('.snd'))
+    return { ...unread, encoding: { kind: 'other', ...(COUNTS_SAMPLES.test(head) && { slack: 1 }) } };
+  const declared = data.readUInt32BE(8);
+  if (declared !== 0xffffffff && start + data.readUInt32BE(4) + declared > bytes.size) noteCutShort(notes);
   return { ...unread, encoding: { kind: 'linear', caps: 'audio/x-au', entrances: [[start, 0]], end } };
 }

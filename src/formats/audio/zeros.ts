@@ -3,6 +3,8 @@ import type { Bytes } from '../bytes.ts';
 
 /** Longer than the zeros that pad a frame of MP3 or AAC. */
 const SAMPLE_BYTES = 4096;
+const SCANNED_BYTES = 8 << 20;
+const SCAN_BLOCK_BYTES = 256 << 10;
 
 /** Where the zeros that reach to `end` begin. Sound that holds up to half of `sampleBytes` zeros in a row is still found. */
 export async function startOfZeros(
@@ -24,6 +26,11 @@ export async function endOfZeros(bytes: Bytes, start: number, end: number): Prom
     const first = (await bytes.read(start + distance, length)).findIndex((byte) => byte !== 0);
     return first < 0 ? length : first;
   });
+  // The samples may have stepped over a short header that is followed by padding of its own.
+  for (let at = start; at < start + Math.min(zeros, SCANNED_BYTES) && start + zeros < end; at += SCAN_BLOCK_BYTES) {
+    const first = (await bytes.read(at, SCAN_BLOCK_BYTES)).findIndex((byte) => byte !== 0);
+    if (first >= 0) return at + first;
+  }
   return start + zeros;
 }
 

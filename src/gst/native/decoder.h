@@ -11,6 +11,10 @@
 #include "file_reader.h"
 #include "pipeline.h"
 
+struct Range {
+  uint64_t offset, length;
+};
+
 // ../native-decoder.ts explains each field of these two.
 struct DecoderSpec {
   std::string uri, path;
@@ -21,6 +25,7 @@ struct DecoderSpec {
 struct PassSpec {
   std::string elements, caps;
   uint64_t part_start = 0, part_size = 0;
+  std::vector<Range> free_boxes;
   bool packets = false, mpeg_packets = false, anchored = false;
   int decoders_to_pass_over = 0;
   double skip = 0, at = 0, origin = 0, packet_seconds = 0, stamp_tolerance = 0;
@@ -31,10 +36,6 @@ struct Chunk {
   Samples samples;
   // Seconds from the clip's start.
   double at = 0;
-};
-
-struct Range {
-  uint64_t offset, length;
 };
 
 struct DecoderEvent {

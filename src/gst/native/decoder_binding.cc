@@ -8,6 +8,15 @@ double NumberOrZeroAt(const Napi::Object& object, const char* key) {
   return object.Get(key).IsNumber() ? NumberAt(object, key) : 0;
 }
 
+std::vector<Range> RangesOf(const Napi::Value& value) {
+  const auto pairs = value.As<Napi::Float64Array>();
+  std::vector<Range> ranges;
+  for (size_t i = 0; i + 1 < pairs.ElementLength(); i += 2) {
+    ranges.push_back({static_cast<uint64_t>(pairs[i]), static_cast<uint64_t>(pairs[i + 1])});
+  }
+  return ranges;
+}
+
 PassSpec PassOf(const Napi::Value& value) {
   const auto given = value.As<Napi::Object>();
   PassSpec pass;
@@ -15,6 +24,7 @@ PassSpec PassOf(const Napi::Value& value) {
   pass.caps = TextAt(given, "caps");
   pass.part_start = NumberOrZeroAt(given, "partStart");
   pass.part_size = NumberOrZeroAt(given, "partSize");
+  if (given.Get("freeBoxes").IsTypedArray()) pass.free_boxes = RangesOf(given.Get("freeBoxes"));
   pass.packets = given.Get("packets").ToBoolean();
   pass.mpeg_packets = given.Get("mpegPackets").ToBoolean();
   pass.anchored = given.Get("anchored").ToBoolean();
@@ -59,14 +69,7 @@ struct DecoderObject : Napi::ObjectWrap<DecoderObject> {
 
   void Finish(Info) { decoder->Finish(); }
 
-  void Feed(Info info) {
-    const auto pairs = info[0].As<Napi::Float64Array>();
-    std::vector<Range> ranges;
-    for (size_t i = 0; i + 1 < pairs.ElementLength(); i += 2) {
-      ranges.push_back({static_cast<uint64_t>(pairs[i]), static_cast<uint64_t>(pairs[i + 1])});
-    }
-    decoder->Feed(ranges);
-  }
+  void Feed(Info info) { decoder->Feed(RangesOf(info[0])); }
 
   void Fail(Info info) { decoder->Fail(info[0].As<Napi::String>()); }
 

@@ -11,6 +11,10 @@ namespace {
 constexpr double kSeekRunIn = 0.5;
 // After an error, sound that is queued inside the pipeline comes out with no longer a break than this.
 constexpr std::chrono::milliseconds kDrainPatience{200};
+// A pipeline that for this long neither reads nor gives sound, nor waits to, is dead.
+constexpr std::chrono::milliseconds kIdlePatience{2000};
+// The seconds of sound on an Ogg page, at the lowest rates in use.
+constexpr double kLongestPage = 5;
 // In checks that are 100 ms apart.
 constexpr int kChecksUntilDead = 10, kChecksWhenCancelled = 100;
 
@@ -34,6 +38,16 @@ double SecondsIn(const Chunk& chunk) { return static_cast<double>(FramesOf(chunk
 bool IsMpegFrame(GstBuffer* buffer) {
   guint8 head[2];
   return gst_buffer_extract(buffer, 0, head, 2) == 2 && head[0] == 0xff && head[1] >= 0xe0;
+}
+
+// Writes as much of the header of an MP4 `free` box as falls within the buffer.
+void LabelAsFree(GstBuffer* buffer, Range box) {
+  guint8 header[8] = {0, 0, 0, 0, 'f', 'r', 'e', 'e'};
+  GST_WRITE_UINT32_BE(header, box.length);
+  const uint64_t start = GST_BUFFER_OFFSET(buffer);
+  const uint64_t from = std::max(start, box.offset);
+  const uint64_t to = std::min<uint64_t>(start + gst_buffer_get_size(buffer), box.offset + sizeof header);
+  if (from < to) gst_buffer_fill(buffer, from - start, header + (from - box.offset), to - from);
 }
 
 std::string Describe(const PassSpec& spec, bool remote) {
@@ -75,12 +89,17 @@ std::string DecoderPass::Run() {
 void DecoderPass::AwaitEnd(Pipeline& pipeline) {
   std::unique_lock lock(decoder_.mutex_);
   const auto over = [&] { return decoder_.done_ || pipeline.Ended(); };
-  decoder_.changed_.wait(lock, [&] { return over() || pipeline.Failed(); });
-  // A demuxer works ahead of the decoder, so good sound may still be on its way when it fails.
-  if (!spec_.caps.empty()) return;
+  const auto failed = [&] { return over() || pipeline.Failed(); };
+  if (!spec_.caps.empty() || !decoder_.spec_.uri.empty()) return decoder_.changed_.wait(lock, failed);
   unsigned seen;
-  do seen = activity_;
-  while (!decoder_.changed_.wait_for(lock, kDrainPatience, over) && (seen != activity_ || seen % 2));
+  const auto moved = [&] { return seen != calls_begun_ || seen != calls_ended_; };
+  // A demuxer may give up without a word, as matroskademux does when a seek meets junk.
+  do seen = calls_ended_;
+  while (!decoder_.changed_.wait_for(lock, kIdlePatience, failed) && moved());
+  if (!failed()) throw std::runtime_error("GStreamer stopped reading it");
+  // A demuxer works ahead of the decoder, so good sound may still be on its way when it fails.
+  do seen = calls_ended_;
+  while (!decoder_.changed_.wait_for(lock, kDrainPatience, over) && moved());
 }
 
 void DecoderPass::Connect(Pipeline& pipeline) {
@@ -88,12 +107,19 @@ void DecoderPass::Connect(Pipeline& pipeline) {
   output.new_sample = [](GstAppSink* sink, gpointer data) {
     auto& self = *static_cast<DecoderPass*>(data);
     if (GstSample* sample = gst_app_sink_pull_sample(sink)) {
-      self.activity_++;
+      self.calls_begun_++;
       self.Receive(sample);
-      self.activity_++;
+      self.calls_ended_++;
       gst_sample_unref(sample);
     }
     return GST_FLOW_OK;
+  };
+  output.eos = [](GstAppSink*, gpointer data) {
+    auto& self = *static_cast<DecoderPass*>(data);
+    self.calls_begun_++;
+    if (self.leap_) self.clock_ = std::max(self.clock_, *self.leap_);
+    self.Release();
+    self.calls_ended_++;
   };
   gst_app_sink_set_callbacks(GST_APP_SINK(pipeline.Element("sink").get()), &output, this, nullptr);
 
@@ -112,7 +138,9 @@ void DecoderPass::Connect(Pipeline& pipeline) {
   GstAppSrcCallbacks input{};
   input.need_data = [](GstAppSrc* source, guint wanted, gpointer data) {
     auto& self = *static_cast<DecoderPass*>(data);
+    self.calls_begun_++;
     GstBuffer* buffer = self.spec_.packet_seconds > 0 ? self.NextPacket() : self.NextBytes(wanted);
+    self.calls_ended_++;
     if (buffer) gst_app_src_push_buffer(source, buffer);
     else gst_app_src_end_of_stream(source);
   };
@@ -186,7 +214,9 @@ GstBuffer* DecoderPass::NextBytes(size_t wanted) {
   if (read_offset_ >= spec_.part_size) return nullptr;
   const uint64_t length = std::min<uint64_t>(wanted, spec_.part_size - read_offset_);
   GstBuffer* buffer = decoder_.Read({spec_.part_start + read_offset_, length});
-  if (buffer) GST_BUFFER_OFFSET(buffer) = read_offset_;
+  if (!buffer) return nullptr;
+  GST_BUFFER_OFFSET(buffer) = read_offset_;
+  for (const Range& box : spec_.free_boxes) LabelAsFree(buffer, box);
   read_offset_ += length;
   return buffer;
 }
@@ -227,29 +257,42 @@ void DecoderPass::Receive(GstSample* sample) {
     packet_sound_ += SecondsIn(chunk);
   }
   const std::optional<double> stamp = spec_.stamp_tolerance > 0 ? StreamTimeOf(sample) : std::nullopt;
-  if (stamp) FollowStamp(std::move(chunk), *stamp);
-  else Deliver(std::move(chunk));
+  if (stamp) return FollowStamp(std::move(chunk), *stamp, GST_BUFFER_IS_DISCONT(buffer));
+  Release();
+  Deliver(std::move(chunk));
 }
 
 // Stamps find the first sample that is wanted. From there on samples are counted, unless the stamps run ahead.
-void DecoderPass::FollowStamp(Chunk chunk, double stamp) {
+void DecoderPass::FollowStamp(Chunk chunk, double stamp, bool after_break) {
   if (!std::exchange(stamped_, true)) {
     // Some versions of flacparse count from the first frame that they are fed.
     const bool counts_afresh = !spec_.caps.empty() && stamp < origin_;
     if (counts_afresh || (spec_.skip == 0 && !spec_.anchored)) origin_ = stamp;
   }
   const double time = stamp - origin_;
-  if (auto earlier = std::exchange(doubtful_, std::nullopt)) {
-    if (std::abs(earlier->at + SecondsIn(*earlier) - time) < spec_.stamp_tolerance) clock_ = earlier->at;
-    Deliver(std::move(*earlier));
+  // A leap is believed once a second stamp bears it out, because junk can spoil a single one.
+  if (leap_ && std::abs(*leap_ + held_seconds_ - time) < spec_.stamp_tolerance) {
+    clock_ = std::max(clock_, *leap_);
+    Release();
   }
-  if (time > std::max(clock_, spec_.skip) + spec_.stamp_tolerance) {
-    chunk.at = time;
-    doubtful_ = std::move(chunk);
+  const double counted = clock_ + held_seconds_;
+  const bool leaps = time > std::max(counted, spec_.skip) + spec_.stamp_tolerance;
+  if (leaps) leap_ = time - held_seconds_;
+  // After a break, oggdemux counts on as if nothing were lost until the page ends, so that sound waits for its time.
+  if (leaps || !held_.empty() || (after_break && landed_)) {
+    held_seconds_ += SecondsIn(chunk);
+    held_.push_back(std::move(chunk));
+    if (held_seconds_ > (leaps ? 2 : 1) * kLongestPage) Release();
     return;
   }
   if (!landed_) clock_ = std::min(time, spec_.skip);
   Deliver(std::move(chunk));
+}
+
+void DecoderPass::Release() {
+  for (Chunk& chunk : std::exchange(held_, {})) Deliver(std::move(chunk));
+  held_seconds_ = 0;
+  leap_.reset();
 }
 
 // Drops what comes before `spec_.skip`, and hands on the rest with its time in the clip.

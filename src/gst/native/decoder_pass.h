@@ -22,7 +22,8 @@ class DecoderPass {
   GstBuffer* NextPacket();
   bool PassOverPacket();
   void Receive(GstSample* sample);
-  void FollowStamp(Chunk chunk, double stamp);
+  void FollowStamp(Chunk chunk, double stamp, bool after_break);
+  void Release();
   void Deliver(Chunk chunk);
 
   Decoder& decoder_;
@@ -37,9 +38,11 @@ class DecoderPass {
   bool stamped_ = false, landed_ = false;
   // Seconds of sound that the latest packet has given.
   double packet_sound_ = 0;
-  // Sound whose time stamp has leapt ahead. The next stamp tells whether that one was true.
-  std::optional<Chunk> doubtful_;
+  // Sound whose time is in doubt, and where it begins if the stamps' latest leap is true.
+  std::vector<Chunk> held_;
+  double held_seconds_ = 0;
+  std::optional<double> leap_;
 
-  // Rises as a sample is received and again when it has been queued, so it is odd while one waits for room.
-  std::atomic<unsigned> activity_{0};
+  // Counts of reads and of deliveries of sound, either of which may wait for long.
+  std::atomic<unsigned> calls_begun_{0}, calls_ended_{0};
 };
