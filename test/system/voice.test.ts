@@ -72,7 +72,10 @@ test('troubles are said in plain words', async () => {
   const lytte = await home.start();
   for (const [line, words] of [
     ['load config', 'There is no book on this stick. Try another.'],
-    ['load book', 'The file The duel is damaged. Ask someone to copy it again. Press play to hear the rest.'],
+    [
+      'load book',
+      "The file The duel is of a kind that I can't play. Ask for it as M P 3. Press play to hear the rest.",
+    ],
     ['trouble unreadable_stick', "I can't read this stick. Ask someone to copy the book to another."],
   ]) {
     await lytte.client.send(line);
