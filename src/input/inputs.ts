@@ -31,7 +31,8 @@ export function startInputs(config: Config, wanted: WantedInputs, session: Sessi
   const post = postingTo(session);
   const recogniser = (bindings: Binding[], { hold_duration, repeat_interval }: Config['gpio' | 'keys']): Recogniser =>
     new Recogniser(bindings, { hold: hold_duration, repeat: repeat_interval }, afterEdges, post);
-  const report = (message: string): void => session.report(new LytteError('no_buttons', message));
+  const report = (message: string): void => session.report(new LytteError('no_buttons', message), 'keys');
+  const withdraw = (): void => session.withdraw('no_buttons', 'keys');
   const { gpio, keys } = config;
 
   const pins = wanted.pins ? new Pins(gpio, recogniser(gpio.mapping, gpio), session) : null;
@@ -40,7 +41,7 @@ export function startInputs(config: Config, wanted: WantedInputs, session: Sessi
   const bindings = keys.media_keys ? withMediaKeys(keys.mapping) : keys.mapping;
   // Keys that nobody asked for are nothing to interrupt the listener about.
   const complain = keys.enabled || keys.mapping.length > 0 ? report : (message: string) => session.warn(message);
-  const keyboards = new Keyboards(buttonsOf(bindings), recogniser(bindings, keys), complain);
+  const keyboards = new Keyboards(buttonsOf(bindings), recogniser(bindings, keys), complain, withdraw);
   try {
     if (wanted.keys) keyboards.start();
   } catch (error) {

@@ -18,6 +18,7 @@ export class Keyboards {
     private readonly codes: number[],
     private readonly buttons: Buttons,
     private readonly complain: (message: string) => void,
+    private readonly withdrawComplaint: () => void,
   ) {}
 
   start(): void {
@@ -40,7 +41,8 @@ export class Keyboards {
       await this.adopt(join(FOLDER, name)).catch((error) => (forbidden ||= isForbidden(error)));
     }
     clearTimeout(this.complaint);
-    if (!forbidden || this.closers.size > 0 || !this.stopWatching) return;
+    if (!this.stopWatching) return;
+    if (!forbidden || this.closers.size > 0) return this.withdrawComplaint();
     const message = `no permission to read the keys in ${FOLDER}; lytte's user must be in the group input`;
     this.complaint = setTimeout(() => this.complain(message), UDEV_SECONDS * 1000);
   }

@@ -112,7 +112,7 @@ export class Pins {
       if (this.chip !== chip) return;
       const got = pins.filter((pin) => !faults.has(pin));
       if (isRetry) for (const pin of got) session.warn(`pin ${pin} of ${chip.name} can be used now`);
-      if (faults.size === 0) session.withdraw('no_buttons');
+      if (faults.size === 0) session.withdraw('no_buttons', 'pins');
       else if (!isRetry || got.length > 0) this.complain([...faults.values()].join('; '));
       for (const pin of pressed) {
         session.warn(`pin ${pin} reads as pressed from the start; if it isn't, check its wiring and gpio.active_low`);
@@ -155,6 +155,6 @@ export class Pins {
   private complain(message: string): void {
     if (this.stopped) return;
     if (this.config.mapping.length === 0) this.session.warn(`no status light: ${message}`);
-    else this.session.report(new LytteError('no_buttons', message));
+    else this.session.report(new LytteError('no_buttons', message), 'pins');
   }
 }

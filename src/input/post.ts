@@ -13,10 +13,20 @@ export function postingTo(
       if (!isLytteError(error)) session.warn(`a button failed: ${messageOf(error)}`, 'internal');
     });
   let longLine: Promise<unknown> | null = null;
+  /** Whether the newest gesture was made in the menu. Only the newest one repeats. */
+  let beganInMenu = false;
+
+  const mayRepeat = (actions: Action[]): boolean => {
+    const { title, menu } = session.status();
+    // With no book a press says what the button does, and a repeat would cut that short.
+    if (title === null) return false;
+    // In the menu a press is one step, however long it lasts. Nor may it move the book once the menu has closed.
+    return (!menu && !beganInMenu) || actions.every(({ name }) => name === 'volume');
+  };
 
   return (actions, cause) => {
-    // With no book a press says what the button does, and a repeat would cut that short.
-    if (cause === 'repeat' && session.status().title === null) return;
+    if (cause === 'gesture') beganInMenu = Boolean(session.status().menu);
+    if (cause === 'repeat' && !mayRepeat(actions)) return;
     // In `mark; scan back` the winding may not have begun yet, and would then never end.
     if (cause === 'release' && longLine) return void longLine.then(() => perform(actions));
     const done = perform(actions);

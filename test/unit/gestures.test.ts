@@ -160,12 +160,12 @@ describe('gestures', () => {
 });
 
 describe('posting to the session', () => {
-  function session(title: string | null) {
+  function session(title: string | null, menu: () => object | null = () => null) {
     const calls: { actions: Action[]; resolve(value?: unknown): void; reject(error: Error): void }[] = [];
     const warnings: string[] = [];
     const post = postingTo({
       perform: (actions) => new Promise((resolve, reject) => calls.push({ actions, resolve, reject })),
-      status: () => ({ title }) as never,
+      status: () => ({ title, menu: menu() }) as never,
       warn: (message) => void warnings.push(message),
     });
     return { calls, warnings, post: (line: string, cause: Cause = 'gesture') => post(parseLine(line), cause) };
@@ -187,6 +187,22 @@ describe('posting to the session', () => {
     post('volume +5');
     post('volume +5', 'repeat');
     expect(calls).toHaveLength(1);
+  });
+
+  test('a button held in the menu repeats only the volume, and does not move the book once the menu has closed', () => {
+    let menu: object | null = { id: 'books' };
+    const { post, calls } = session('Emma', () => menu);
+    post('volume +5');
+    post('volume +5', 'repeat');
+    expect(calls).toHaveLength(2);
+    post('navigate +30s');
+    post('navigate +30s', 'repeat');
+    menu = null;
+    post('navigate +30s', 'repeat');
+    expect(calls).toHaveLength(3);
+    post('navigate +30s');
+    post('navigate +30s', 'repeat');
+    expect(calls).toHaveLength(5);
   });
 
   test('the end of winding never overtakes its start', async () => {
