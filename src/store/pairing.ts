@@ -20,8 +20,10 @@ function numbersBy(files: AudioFile[], keyOf: (file: AudioFile) => string | null
   return groups;
 }
 
+/** The farthest landmark that both have decides. It lies beyond any jingle, and an earlier one may be in damaged data. */
 function landmarksAgree(a: AudioFile, b: AudioFile): boolean {
-  return a.landmarks.every((landmark, i) => landmark === null || (b.landmarks[i] ?? landmark) === landmark);
+  const farthest = a.landmarks.findLastIndex((landmark, i) => landmark !== null && Boolean(b.landmarks[i]));
+  return farthest >= 0 && a.landmarks[farthest] === b.landmarks[farthest];
 }
 
 /** A recording that a book plays several times is told apart by its neighbours and its name. */

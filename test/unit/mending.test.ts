@@ -96,6 +96,21 @@ test('a one-file download that was cut short is the same book as the whole file,
   expect(await stick.holding('a@whole')).toBe('whole+400');
 });
 
+test.each([
+  ['is the same but for damage in the middle', ['jingle', 'other', 'end'], 'a+100'],
+  ['only opens with the same jingle', ['jingle', 'other', 'another'], 'a+0'],
+])('a one-file book that %s', async (_, landmarks, place) => {
+  const withAudio = (fingerprint: string, marks: string[]) => {
+    const book = filesOf('a');
+    book.resources[0].audio = { fingerprint, landmarks: marks };
+    return book;
+  };
+  const stick = new Stick();
+  await stick.holding(withAudio('old', ['jingle', 'middle', 'end']));
+  await stick.hear('100');
+  expect(await stick.holding(withAudio('new', landmarks))).toBe(place);
+});
+
 test.each(['j:20', 'j:20 ?'])("hearing %s, which shares only a jingle, leaves a book's place alone", async (other) => {
   const stick = new Stick();
   await stick.holding('j:20 a b');
