@@ -67,6 +67,7 @@ export class SpokenMenu implements Menu {
   private open(hasOneSwitch: boolean): Promise<void> {
     const { host, words } = this;
     const loaded = host.loaded();
+    void loaded?.scanner.stop();
     host.context.arbiter.hold();
     this.readInTurn = hasOneSwitch ? 0 : null;
     this.lists = [{ entries: topEntries(host, words, hasOneSwitch), index: 0 }];

@@ -31,13 +31,6 @@ interface Attempt extends LoadRequest {
   settled: Promise<unknown>;
 }
 
-export interface LoaderEvents {
-  /** Whether a cue would be heard over nothing else. */
-  isSilent(): boolean;
-  /** This book was refused, but the rest of it can be played. */
-  restOffered(choice: Choice): void;
-}
-
 /**
  * Runs the loads in progress side by side. Of those that succeed, the last one asked for wins.
  * So neither a dying stick nor a second partition with no book on it gets in the way of a good one.
@@ -46,9 +39,10 @@ export class BookLoader {
   private attempts: Attempt[] = [];
   private cancelCue: (() => void) | null = null;
 
+  /** `offerRest` is called for a book that was refused, although the rest of it can be played. */
   constructor(
     private readonly context: Context,
-    private readonly events: LoaderEvents,
+    private readonly offerRest: (choice: Choice) => void,
   ) {}
 
   /** The paths that are being loaded. */
@@ -113,7 +107,7 @@ export class BookLoader {
   private cueLater(): () => void {
     return this.context.clock.after(CUE_SECONDS, () => {
       this.cancelCue = this.cueLater();
-      if (this.events.isSilent()) this.context.tell({ type: 'working' });
+      if (this.context.arbiter.isSilent) this.context.tell({ type: 'working' });
     });
   }
 
@@ -124,7 +118,7 @@ export class BookLoader {
     const book = await choice.shelf.open(choice.index, signal);
     try {
       const refusal = refusalOf(book.publication, request.skipsUnplayable ? 'skip' : config.onUnplayable);
-      if (refusal?.details.offersRest && !signal.aborted) this.events.restOffered(choice);
+      if (refusal?.details.offersRest && !signal.aborted) this.offerRest(choice);
       if (refusal) throw refusal;
       // A guessed duration may fall short of the stored place, and seek-back would then count from the wrong spot.
       const place = store.recordOf(book.publication).progress()?.place;

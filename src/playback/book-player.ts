@@ -36,7 +36,7 @@ export class BookPlayer {
   private motion: Motion;
   /** The last place really heard or jumped to. It is what is stored, and what seek-back counts from. */
   private place: Place | null;
-  /** While what a load or a trouble rewound is being replayed, listening doesn't move the place back. */
+  /** True until play has caught up with `place` after a load or a failure went back. The place stays put meanwhile. */
   private isReplaying: boolean;
   private playedAt: number | null;
   private currentLevels: { volume: number; speed: number; muted: boolean };

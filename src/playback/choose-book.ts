@@ -1,19 +1,25 @@
 /** Which book on a shelf to load. Reads no more of them than it must. */
-import type { LytteError } from '../errors.ts';
+import { Timeline } from '../publication/timeline.ts';
 import type { Context } from './context.ts';
-import { refusalOf } from './playable.ts';
+import { isHeardOut } from './gaps.ts';
+import { refusalOf, withoutUnplayable } from './playable.ts';
 import type { Shelf } from './ports.ts';
+import type { ExplainedError } from './troubles.ts';
 
 interface BookState {
   index: number;
-  refusal: LytteError | null;
+  refusal: ExplainedError | null;
+  /** Also true of an incomplete book that has been heard to its end. */
   finished: boolean;
   recency: number;
 }
 
 async function stateOf(shelf: Shelf, index: number, context: Context, signal: AbortSignal): Promise<BookState> {
   const publication = await shelf.read(index, signal);
-  const { finished = false, recency = 0 } = context.store.recordOf(publication).progress() ?? {};
+  const { place, finished: isFinished = false, recency = 0 } = context.store.recordOf(publication).progress() ?? {};
+  const finished =
+    isFinished ||
+    (Boolean(place) && publication.gaps.length > 0 && isHeardOut(new Timeline(withoutUnplayable(publication)), place!));
   return { index, refusal: refusalOf(publication, context.config.onUnplayable), finished, recency };
 }
 
@@ -45,7 +51,9 @@ export async function chooseBook(shelf: Shelf, context: Context, signal: AbortSi
   for (const { index, atMost } of await likelyRecent(shelf, context, signal)) {
     if (atMost <= best.recency) break;
     const state = await look(index);
-    if (!state.refusal && !state.finished && state.recency > best.recency) best = state;
+    // A book in progress that has been damaged is refused aloud and its rest offered, rather than passed over in silence.
+    const isUsable = !state.refusal || (state.refusal.details.offersRest && context.config.startPaused);
+    if (isUsable && !state.finished && state.recency > best.recency) best = state;
   }
   if (best.index >= 0) return best.index;
 

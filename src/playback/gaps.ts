@@ -1,5 +1,6 @@
 /** How a book that lacks some of its sound is described. */
-import type { Gap, Publication } from '../publication/publication.ts';
+import type { Gap, Place, Publication } from '../publication/publication.ts';
+import { INSTANT, type Timeline } from '../publication/timeline.ts';
 import type { TroubleDetails } from './notice.ts';
 import { ExplainedError } from './troubles.ts';
 
@@ -26,4 +27,10 @@ export function firstFault({ gaps }: Publication): Gap | undefined {
 /** The gap that keeps a book from counting as finished when play comes to its end. */
 export function gapAtFinish(publication: Publication): Gap | undefined {
   return publication.gaps.find(({ clip }) => clip >= publication.clips.length) ?? firstFault(publication);
+}
+
+/** Whether all that there is of an incomplete book has been heard. It isn't finished, but it gives way to the next. */
+export function isHeardOut(timeline: Timeline, place: Place): boolean {
+  const gap = gapAtFinish(timeline.publication);
+  return gap !== undefined && gap.kind !== 'other_volume' && timeline.timeOf(place) >= timeline.duration - INSTANT;
 }

@@ -51,7 +51,7 @@ export type Notice =
   | { type: 'working' }
   | { type: 'near_end' }
   | { type: 'ended' }
-  | { type: 'starting_over' }
+  | { type: 'starting_over'; wasFinished: boolean }
   | { type: 'sound_back' }
   | ({ type: 'trouble'; code: TroubleCode } & TroubleDetails)
   /** The book was loaded without this file. */

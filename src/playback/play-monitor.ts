@@ -1,6 +1,5 @@
 import type { LytteError } from '../errors.ts';
 import type { Gap } from '../publication/publication.ts';
-import { INSTANT } from '../publication/timeline.ts';
 import type { BookEvent } from './book-events.ts';
 import type { Context } from './context.ts';
 import { DeviceWait } from './device-wait.ts';
@@ -27,6 +26,8 @@ export class PlayMonitor {
   private readonly deviceWait: DeviceWait;
   private resumesWithDevice = false;
   private loopsLeft = 0;
+  /** How often play has come to the end of the incomplete book since it was loaded or started over. */
+  private endsTold = 0;
   private damageToldAt = -Infinity;
 
   constructor(
@@ -52,6 +53,7 @@ export class PlayMonitor {
     const { problems, warnings } = publication;
     this.loopsLeft = context.config.loop;
     this.damageToldAt = -Infinity;
+    this.endsTold = 0;
     loaded.player.watch((event) => this.onEvent(event, loaded));
     for (const { href, message } of [...problems, ...warnings]) context.troubles.warn(`${href}: ${message}`);
     if (problems[0]) context.tell({ type: 'skipped', href: problems[0].href });
@@ -65,11 +67,9 @@ export class PlayMonitor {
     for (const source of ['play', 'incomplete']) this.context.troubles.clear(source);
   }
 
-  /** Whether all that there is of an incomplete book has been heard. */
-  isAtEndOfIncomplete({ player, book }: LoadedBook): boolean {
-    const isAtEnd = player.state !== 'playing' && player.time() >= player.timeline.duration - INSTANT;
-    const gap = gapAtFinish(book.publication);
-    return isAtEnd && gap !== undefined && gap.kind !== 'other_volume';
+  /** The first `play` at the end of an incomplete book only repeats the reason, since starting over gives up the place. */
+  get mayStartOver(): boolean {
+    return this.endsTold > 1;
   }
 
   private onEvent(event: BookEvent, loaded: LoadedBook): void {
@@ -77,6 +77,8 @@ export class PlayMonitor {
     if (event.type === 'sounding') {
       this.deviceWait.cancel();
       for (const source of ['play', 'sound']) troubles.clear(source);
+    } else if (event.type === 'moved') {
+      this.endsTold = 0;
     } else if (event.type === 'damaged') {
       this.onDamage(event.href, event.offset);
     } else if (event.type === 'failed') {
@@ -121,6 +123,7 @@ export class PlayMonitor {
     const goesOn = hasMore && !config.startPaused;
     const source = gap.kind === 'other_volume' ? 'play' : 'incomplete';
     troubles.raise(source, gapError({ ...gap, reached: true }, hasMore && !goesOn));
+    if (!hasMore) this.endsTold++;
     if (goesOn) void loaded.player.play(false);
     else if (!hasMore && gap.kind !== 'other_volume') this.afterEnd(loaded);
   }

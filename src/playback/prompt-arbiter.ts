@@ -25,6 +25,10 @@ export class PromptArbiter {
     return this.prompts.length > 0;
   }
 
+  get isSilent(): boolean {
+    return !this.isSpeaking && !this.bookHasPlayer();
+  }
+
   /**
    * Plays the book, after any prompt. Resolves once it or a prompt ahead of it is heard, or it is replaced or held.
    * A failure before that also rejects, but needs no handler, because the listener gets it too.

@@ -44,6 +44,8 @@ export interface SessionParts {
 /** These can be used while the menu is open. Any other action that does something closes it. */
 const KEEPS_MENU_OPEN: Action['name'][] = ['menu', 'volume', 'cycle_volume', 'mute', 'trouble', 'unload'];
 
+const PLAY_FAILURES = ['read_error', 'no_sound_device'];
+
 /** What the end of a held button sends. */
 function isRelease(action: Action): boolean {
   return action.name === 'scan' && action.direction === 'off';
@@ -171,8 +173,12 @@ export class Session {
   }
 
   private soundRefusal(error: LytteError, origin: Origin): void {
+    // A failure of play has been raised as a trouble, as has a failed load.
     const wasTold =
-      error.code === 'cancelled' || this.context.troubles.list().some(({ message }) => message.endsWith(error.message));
+      error.code === 'cancelled' ||
+      this.context.troubles
+        .list()
+        .some((trouble) => trouble === error || (trouble.code === error.code && PLAY_FAILURES.includes(error.code)));
     if (wasTold || (origin === 'client' && error.code !== 'incomplete')) return;
     if (error instanceof ExplainedError) this.warn(error.message, error.code);
     this.tell(error instanceof ExplainedError ? noticeOf(error) : { type: 'refused', code: error.code });
@@ -184,8 +190,8 @@ export class Session {
     const { loaded, sleep } = this.transport;
     // The end of a held button, or the removal of another stick, is no reason to stop talking.
     const isIdle = action.name === 'unload' || isRelease(action);
-    if (!isIdle)
-      this.context.arbiter.hush(action.name === 'load' || action.name === 'trouble' ? 'but_troubles' : 'all');
+    const isFromStick = action.name === 'load' || action.name === 'trouble';
+    if (!isIdle && origin !== 'menu') this.context.arbiter.hush(isFromStick ? 'but_troubles' : 'all');
     if (loaded && sleep.isFading && !isIdle && action.name !== 'sleep') sleep.extend(loaded);
     try {
       const done = this.dispatch(action, origin);
@@ -303,6 +309,8 @@ export class Session {
   }
 
   private tell(notice: Notice): void {
+    // The menu's entries were those of the book before.
+    if (notice.type === 'loaded') this.menu?.close();
     const prompt = this.closed ? null : this.parts.voice?.prompt(notice, this.voiceSetting());
     if (prompt) this.context.arbiter.say(prompt, notice.type === 'trouble');
   }

@@ -5,6 +5,7 @@ import { isUnder } from '../paths.ts';
 import { type Arrival, type Autoplay, BookLoader, type LoadRequest } from './book-loader.ts';
 import { chooseBook, roundShelf, stepBook } from './choose-book.ts';
 import type { Context } from './context.ts';
+import { isHeardOut } from './gaps.ts';
 import { LoadTroubles, UNKNOWN_PATH } from './load-troubles.ts';
 import { type Choice, LoadedBook } from './loaded-book.ts';
 import { PlayMonitor } from './play-monitor.ts';
@@ -37,11 +38,8 @@ export class Transport {
     quit: () => void,
   ) {
     this.loadTroubles = new LoadTroubles(context);
-    this.loader = new BookLoader(context, {
-      isSilent: () => this.current?.player.state !== 'playing' && !context.arbiter.isSpeaking,
-      restOffered: (choice) => (this.offer = { ...choice, madeAt: context.clock.steady() }),
-    });
-    this.sleep = new SleepTimer(context, { loaded: () => this.current, beforeExpiry: () => this.stopMoving() });
+    this.loader = new BookLoader(context, (choice) => (this.offer = { ...choice, madeAt: context.clock.steady() }));
+    this.sleep = new SleepTimer(context, { loaded: () => this.current, beforeExpiry: () => this.stopStarting() });
     this.monitor = new PlayMonitor(context, {
       sleep: this.sleep,
       quit,
@@ -157,8 +155,7 @@ export class Transport {
   }
 
   async halt(cause: 'pause' | 'stop'): Promise<void> {
-    this.loader.setAutoplay(false);
-    this.stopMoving();
+    this.stopStarting();
     const silent = this.current?.player.halt(cause);
     this.sleep.expireAtChapterEnd();
     await silent;
@@ -169,12 +166,14 @@ export class Transport {
     if (!loaded) return;
     const { player, navigator, book } = loaded;
     this.stopMoving();
-    const isOver = player.state === 'finished' || this.monitor.isAtEndOfIncomplete(loaded);
+    const isOver =
+      player.state === 'finished' || (player.state !== 'playing' && isHeardOut(player.timeline, player.here()));
     if (isOver && (await this.playNextUnfinished(loaded))) return;
     if (this.current !== loaded || player.state === 'playing') return;
-    if (player.state === 'finished') {
+    const isFinished = player.state === 'finished';
+    if (isFinished || (isOver && this.monitor.mayStartOver)) {
       void navigator.jump(player.timeline.placeAt(0));
-      this.context.tell({ type: 'starting_over' });
+      this.context.tell({ type: 'starting_over', wasFinished: isFinished });
     }
     stayInVolume(book.publication, this.context.store);
     this.sleep.armAutomatically(loaded);
@@ -185,6 +184,12 @@ export class Transport {
   private stopMoving(): void {
     this.monitor.cancelResume();
     void this.current?.scanner.stop('as_is');
+  }
+
+  /** The same, and a book that is still being loaded stays paused too. */
+  private stopStarting(): void {
+    this.loader.setAutoplay(false);
+    this.stopMoving();
   }
 
   /** Nobody asked, so there is nobody to refuse. A failure has been raised as a trouble. */

@@ -93,6 +93,11 @@ export function makeLatest(connection: Connection, book: number, column: 'recenc
   connection.run(`UPDATE books SET ${column} = ${others} + 1 WHERE id = @book AND ${column} <= ${others}`, { book });
 }
 
+/** Marks the rows that `heir` inherited its place from, so that an import prefers `heir` whatever the clock said. */
+export function supersede(connection: Connection, heir: BookRow): void {
+  connection.run('UPDATE books SET inherited = 1 WHERE moved = ? AND moved > 0 AND id != ?', heir.moved, heir.id);
+}
+
 /** The entry's number is above `floor`, and above any other that the book has. */
 export function addHistory(connection: Connection, row: Omit<HistoryRow, 'number'>, floor = 0): void {
   const number = Math.max(floor, lastHistoryNumber(connection, row.book)) + 1;

@@ -1,6 +1,6 @@
 /** Carries a point in a stored list of files over to the list that the same book has now. Pure. */
 import { type AudioFile, type AudioPoint, type FileList, isSameList, totalSeconds } from './file-list.ts';
-import { pairFiles, type Partners, sharedSound } from './pairing.ts';
+import { pairFiles, type Partners, type SharedSound, sharedSound } from './pairing.ts';
 
 export interface CarriedPoint extends AudioPoint {
   /**
@@ -36,24 +36,29 @@ function runFrom(first: number, step: 1 | -1, holds: (number: number) => boolean
 
 export class Correspondence {
   private readonly paired: Set<number | undefined>;
+  /** False where files that both lists have were renamed. A name then says nothing of which file stands in for which. */
+  private readonly namesHold: boolean;
 
   private constructor(
     private readonly stored: FileList,
     private readonly present: FileList,
     private readonly partners: Partners,
-    /** How much of the stored list's sound the present one has, from 0 to 1. */
-    readonly share: number,
+    readonly shared: SharedSound,
     readonly isIdentity: boolean,
   ) {
     this.paired = new Set(partners);
+    this.namesHold = partners.every(
+      (now, old) => now === undefined || stored.files[old]!.name === present.files[now]!.name,
+    );
   }
 
   /** Null where the two are different books. */
   static between(stored: FileList, present: FileList): Correspondence | null {
-    if (isSameList(stored, present)) return new Correspondence(stored, present, [...stored.files.keys()], 1, true);
+    if (isSameList(stored, present))
+      return new Correspondence(stored, present, [...stored.files.keys()], { share: 1, isSlight: false }, true);
     const partners = pairFiles(stored.files, present.files);
-    const share = sharedSound(stored, present, partners);
-    return share === null ? null : new Correspondence(stored, present, partners, share, false);
+    const shared = sharedSound(stored, present, partners);
+    return shared && new Correspondence(stored, present, partners, shared, false);
   }
 
   carry(point: AudioPoint): CarriedPoint {
@@ -67,7 +72,7 @@ export class Correspondence {
     return { resource: counterpart.resource, offset: seconds ?? 0, fit: 'between' };
   }
 
-  /** Where the first sound begins that the stored list lacked, not counting any before all that the two share. */
+  /** Where the first sound begins that the stored list lacked. Files added in front, such as an introduction, don't count. */
   firstAddition(): AudioPoint | null {
     const heard = new Map<number, number>();
     for (const [resource, { fingerprint, seconds }] of this.stored.files.entries()) {
@@ -90,7 +95,7 @@ export class Correspondence {
     const copy = this.present.copies?.find(({ fingerprint }) => fingerprint === file.fingerprint);
     if (copy) return this.advance(copy.start.resource, copy.start.offset + offset);
     const namesake = this.present.files.findIndex((other, now) => this.isNew(now) && stemOf(other) === stemOf(file));
-    if (file.name !== null && namesake >= 0) return { resource: namesake, offset };
+    if (this.namesHold && namesake >= 0) return { resource: namesake, offset };
     return this.standInByPosition({ resource, offset });
   }
 
@@ -103,13 +108,11 @@ export class Correspondence {
     const isNew = (now: number): boolean => this.isNew(now);
     let news = before === undefined ? [] : runFrom(before + 1, 1, isNew);
     if (news.length === 0 && after !== undefined) news = runFrom(after - 1, -1, isNew);
+    // The two neighbours may have changed places.
+    if (news.length === 0 && before! > after!) news = runFrom(after! + 1, 1, isNew).filter((now) => now < before!);
 
     const file = stored.files[resource]!;
-    // Where the other files were renamed too, a name is no evidence.
-    const namesHold = partners.every(
-      (now, old) => now === undefined || stored.files[old]!.name === present.files[now]!.name,
-    );
-    const possible = news.filter((now) => !namesHold || !numbersDiffer(file, present.files[now]!));
+    const possible = news.filter((now) => !this.namesHold || !numbersDiffer(file, present.files[now]!));
     if (possible.length === 0) return null;
 
     const [oldFiles, newFiles] = [olds.map((old) => stored.files[old]!), news.map((now) => present.files[now]!)];
@@ -122,6 +125,10 @@ export class Correspondence {
       // The same sound has been split or joined.
       return this.advance(news[0]!, totalSeconds(oldFiles.slice(0, position)) + offset);
     }
+    const numbered = possible.filter(
+      (now) => this.namesHold && [file, present.files[now]!].every((one) => /\d/.test(stemOf(one))),
+    );
+    if (numbered.length === 1) return { resource: numbered[0]!, offset };
     const opposite = olds.length === news.length ? possible.find((now) => now === news[position]) : undefined;
     const asLong = possible.filter((now) => isAsLong(file.seconds, present.files[now]!.seconds));
     // At either end of a book, a new file of another length is more likely a new episode.

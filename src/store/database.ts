@@ -117,7 +117,7 @@ export class Database {
     const contents = exportOf(this.connection.db);
     // A book that began afresh because its row couldn't be read must not displace the real place.
     const ruleFor = ({ fingerprints }: ExportedBook): MergeRule =>
-      fingerprints.every((fingerprint) => this.rescued.has(fingerprint)) ? 'given' : 'further';
+      fingerprints.some((fingerprint) => fingerprint && this.rescued.has(fingerprint)) ? 'given' : 'further';
     let onDisk;
     try {
       onDisk = this.openFile((connection) => filled(connection, contents, ruleFor));
@@ -165,7 +165,7 @@ export class Database {
     const message = `the store ${this.path} can't be written (${messageOf(error)}); places last only until lytte exits`;
     this.trouble = new LytteError('store_unwritable', message);
     this.retryAt = foreign ? Infinity : performance.now() + RETRY_MILLISECONDS;
-    this.rescued = new Set([null, ...contents.books.flatMap(({ fingerprints }) => fingerprints)]);
+    this.rescued = new Set(contents.books.flatMap(({ fingerprints }) => fingerprints));
     this.report(this.trouble);
     return filled(openInMemory(), contents, () => 'given');
   }

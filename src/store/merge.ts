@@ -44,9 +44,9 @@ function beats(book: ExportedBook, held: { place: StoredPlace; source: books.Boo
   if (rule === 'further')
     return (book.place.resource - held.place.resource || book.place.offset - held.place.offset) > 0;
   const lead = (book.played_at ?? 0) - (held.source.played_at ?? 0);
-  // A place that a copy merely inherited gives way to the one that it came from.
-  if (book.inherited) return lead > 0;
-  return rule === 'given' || lead > 0 || (lead === 0 && Boolean(held.source.inherited));
+  // A place that was only carried over, or has been superseded, gives way to one that the listener set.
+  if (Boolean(book.inherited) !== Boolean(held.source.inherited)) return !book.inherited;
+  return rule === 'given' || lead > 0;
 }
 
 /** The place that loses goes into the history. */

@@ -57,7 +57,7 @@ const MIGRATIONS: readonly string[] = [
   -- A row of books is one list of files. Lists that share enough sound are one book, and share the place set last.
   -- Orders the books by when their place was last set, as recency does by listening.
   ALTER TABLE books ADD COLUMN moved INTEGER NOT NULL DEFAULT 0;
-  -- Whether the place was carried over from another list, and has not been moved since.
+  -- Whether another list has the better claim: this place was only carried over from it, or has since moved on there.
   ALTER TABLE books ADD COLUMN inherited INTEGER NOT NULL DEFAULT 0;
   -- The length of all its files. Like the new columns of resources, it is filled in when the book is next seen.
   ALTER TABLE books ADD COLUMN seconds REAL;

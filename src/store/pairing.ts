@@ -67,8 +67,15 @@ function meanSeconds(files: AudioFile[]): number | null {
   return measured.length > 0 ? totalSeconds(measured) / measured.length : null;
 }
 
-/** Null if the lists are different books. Otherwise, the share of the stored list's sound that is still present. */
-export function sharedSound(stored: FileList, present: FileList, partners: Partners): number | null {
+export interface SharedSound {
+  /** How much of the stored list's sound the present one has, from 0 to 1. */
+  share: number;
+  /** It is enough for the shorter list, but so short that it may be only a jingle. */
+  isSlight: boolean;
+}
+
+/** Null if the lists are different books. */
+export function sharedSound(stored: FileList, present: FileList, partners: Partners): SharedSound | null {
   const copies = new Map(present.copies?.map(({ fingerprint, seconds }) => [fingerprint, seconds]));
   const paired = new Set(partners);
   const gone: AudioFile[] = [];
@@ -85,11 +92,12 @@ export function sharedSound(stored: FileList, present: FileList, partners: Partn
   // A file of unknown length is taken to be like those that differ between the lists.
   const differing = meanSeconds([...gone, ...added]);
   const typical = differing ?? meanSeconds(present.files) ?? 0;
-  // Unreadable files count as one in all: enough to outweigh a jingle, but not a chapter that both lists have.
+  // A list with unreadable files is longer than its readable ones. Adding one typical file for all of them keeps a
+  // shared jingle under a third of it, and a shared chapter over.
   const unreadable = (files: AudioFile[]): number => (files.some(({ fingerprint }) => !fingerprint) ? typical : 0);
   for (const { fingerprint, seconds } of gone) if (fingerprint) storedSeconds += seconds ?? typical;
   const shorter = Math.min(storedSeconds + unreadable(gone), totalSeconds(present.files) + unreadable(added));
   const isJingle = shared < Math.min(JINGLE.seconds, (differing ?? 0) * JINGLE.shareOfFile);
-  if (shared === 0 || shared < shorter * SAME_BOOK_SHARE || (isJingle && stored.title !== present.title)) return null;
-  return shared / storedSeconds;
+  if (shared === 0 || shared < shorter * SAME_BOOK_SHARE) return null;
+  return { share: shared / storedSeconds, isSlight: isJingle && stored.title !== present.title };
 }

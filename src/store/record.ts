@@ -70,6 +70,7 @@ export class StoredBook implements BookRecord {
         ...[this.list.title, hasMoved ? this.store(place) : before.place, volume, speed, Number(finished), playedAt],
         ...[playing ? this.database.bootId : null, hasMoved ? 0 : before.inherited, book],
       );
+      if (hasMoved && before.inherited) books.supersede(connection, before);
       if (hasMoved) books.makeLatest(connection, book, 'moved');
       if (playedAt !== null && playedAt !== before.played_at) books.makeLatest(connection, book, 'recency');
       this.database.interrupted.delete(book);

@@ -32,7 +32,7 @@ const CANDIDATES = `
   SELECT books.* FROM (SELECT book, sum(seconds) AS shared FROM hits GROUP BY book) CROSS JOIN books ON id = book
   WHERE books.seconds IS NULL OR shared * 4 >= min(books.seconds, ?)`;
 
-/** The one whose place was set last comes first. */
+/** The one whose place was set last comes first, except that those which may share only a jingle come after all others. */
 export function findRelatives(connection: Connection, list: FileList): Relative[] {
   const given = new Map<string, [fingerprint: string, opening: string | null, seconds: number]>();
   for (const file of [...list.files, ...(list.copies ?? []).map((copy) => ({ ...copy, landmarks: [], name: null }))]) {
@@ -48,6 +48,7 @@ export function findRelatives(connection: Connection, list: FileList): Relative[
     })
     .sort(
       (a, b) =>
+        Number(a.correspondence.shared.isSlight) - Number(b.correspondence.shared.isSlight) ||
         b.row.moved - a.row.moved ||
         a.row.inherited - b.row.inherited ||
         Number(b.correspondence.isIdentity) - Number(a.correspondence.isIdentity) ||
@@ -67,18 +68,21 @@ export function carryPlace(text: string, { correspondence }: Relative): StoredPl
   return { ...place, ...carried, clip: correspondence.isIdentity ? place.clip : 0 };
 }
 
-/** Null where no copy of the book has a place. */
+/**
+ * Null where no copy of the book has a place. The place set last wins, unless it lies in another part of what was
+ * once one book: a listener who goes on in the second of two novels has not moved in the first.
+ */
 export function sharedProgress(relatives: Relative[], list: FileList): SharedProgress | null {
+  const own = ownRow(relatives);
+  const hasOwnPlace = Boolean(own?.place) && !own!.inherited;
   let fallback: SharedProgress | null = null;
   for (const relative of relatives) {
     const { row, correspondence } = relative;
     if (row.place === null) continue;
     const carried = carryPlace(row.place, relative);
-    const isCopy = row.title === list.title || correspondence.share >= COPY_SHARE;
-    if (carried.fit === 'kept' || carried.fit === 'between' || (carried.fit === 'beyond' && isCopy)) {
+    const isCopy = row.title === list.title || (correspondence.shared.share >= COPY_SHARE && !hasOwnPlace);
+    if (isCopy || carried.fit === 'kept' || carried.fit === 'between')
       return progressFrom(relative, carried, relatives, list);
-    }
-    // Listening to another part of what was once one book says nothing of a part that has a place of its own.
     if (carried.fit === 'before') fallback ??= progressFrom(relative, carried, relatives, list);
   }
   return fallback;

@@ -54,7 +54,20 @@ function moveMarks(connection: Connection, book: number, relative: Relative): vo
     connection.run('DELETE FROM marks WHERE book = ? AND name = ?', mark.book, mark.name);
     return [{ ...mark, book, place }];
   });
-  addMarks(connection, book, marks);
+  // Where a name was set in both copies, the later setting keeps it, as it would have within one.
+  const own = new Map(books.markRows(connection, book).map((mark) => [mark.name, mark]));
+  const earlier = marks.map((mark) => {
+    const namesake = own.get(mark.name);
+    if (!namesake || namesake.at >= mark.at) return mark;
+    books.putMark(connection, mark);
+    return namesake;
+  });
+  // The sleep timer's two bookmarks only ever show its last use.
+  addMarks(
+    connection,
+    book,
+    earlier.filter(({ name }) => !own.has(name) || !/^sleep-(start|end)$/.test(name)),
+  );
 }
 
 function moveHistory(connection: Connection, book: number, relative: Relative): void {

@@ -105,7 +105,7 @@ export function scriptFor(
     case 'ended':
       return say(words.ended, {}, 'end');
     case 'starting_over':
-      return say(words.startingOver);
+      return say(notice.wasFinished ? words.startingOver : words.loaded.new);
     case 'sound_back':
       return say(words.soundBack);
     case 'trouble':

@@ -187,6 +187,14 @@ describe('while a load is slow', () => {
     expect(await inTurn(listener, 'pause')).toMatchObject({ title: 'A', state: 'paused' });
   });
 
+  test('a sleep timer that runs out meanwhile leaves the next book paused', async () => {
+    const listener = await Listener.with([a, b], { atEnd: 'next', startPaused: false });
+    listener.library.delay = 30;
+    await listener.do('sleep 20:04');
+    await listener.wait(400);
+    expect(listener.status).toMatchObject({ title: 'B', state: 'paused' });
+  });
+
   test('every "next book" counts', async () => {
     const listener = await Listener.with([a, b, c, bookOf('D', [9])]);
     expect(await inTurn(listener, 'book +1', 'book +1', 'book +1')).toMatchObject({ title: 'D' });

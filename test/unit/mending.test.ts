@@ -66,6 +66,10 @@ test.each([
   ['its file is replaced under another name', 'a@1 b@2 c@3', 'a@1 x@2-new c@3', '2-new+100'],
   ['its file is replaced, and all are renamed', 'a b c', 'a@1 x:500@2 c@3', '2+100'],
   ['its file is replaced, and the one before is deleted', 'a b c d', 'x@new c d', 'new+100'],
+  ['its file, the last, is replaced by a shorter one with that number', 'a@1 b@2', 'a@1 x:500@2-new', '2-new+100'],
+  ['its file is replaced, and the next is added', 'a@1 b@2 d@4 e@5', 'a@1 x:500@2-new c@3 d@4 e@5', '2-new+100'],
+  ['its file is replaced, and its neighbours change places', 'a@1 b@2 c@3', 'c@1 x@2 a@3', '2+100'],
+  ['its file is deleted, and a later one takes its name', 'a@1 b@2 c@3', 'c@1 x@2', '1+0'],
   ['its file is split in two', 'a@1 b@2 c@3', 'a@1 x:60@2a y:540@2b c@3', '2b+40'],
   ['its file is joined to the one before', 'a@1 b@2 c@3 d@4', 'x:1200@1-2 c@3 d@4', '1-2+700'],
   ['its file is deleted', 'a b c', 'a c', 'c+0'],
@@ -134,6 +138,25 @@ test('a shorter copy that is only loaded overwrites nothing: not the place, a bo
   expect(await stick.after('undo')).toBe(10);
 });
 
+test('the place heard last wins over an older copy, even when its own file is deleted', async () => {
+  const stick = new Stick();
+  await stick.holding('a b c');
+  await stick.hear('$3+10s');
+  await stick.holding('a b c d');
+  await stick.hear('10');
+  expect(await stick.holding('b c d')).toBe('b+0');
+});
+
+test('a bookmark that was set in two copies is the later one, and the earlier is kept unless the timer set it', async () => {
+  const stick = new Stick();
+  await stick.holding('a b c');
+  await stick.hear('$3+10s; mark here; sleep 5m; sleep off');
+  await stick.holding('a b');
+  await stick.hear('20; mark here; sleep 5m; sleep off');
+  await stick.holding('a b c');
+  expect(await stick.marks()).toEqual(['here 20', 'sleep-start 20', 'here (2) 1210']);
+});
+
 test('a bookmark that is removed in one copy is gone from the other', async () => {
   const stick = new Stick();
   await stick.holding('a b c');
@@ -166,6 +189,15 @@ describe('regrouping', () => {
     expect([stick.place, await stick.marks()]).toEqual(['a1+0', ['first 5']]);
     await stick.do('book 3');
     expect([stick.place, await stick.marks()]).toEqual(['c1+0', ['third 607']]);
+  });
+
+  test('a very short book keeps its place when it is parted from long ones, or joined to one', async () => {
+    const stick = new Stick();
+    await stick.holding('x y a:25');
+    await stick.hear('$3+10s');
+    expect(await stick.holding(filesOf('x y', 'Long'), filesOf('a:25', 'Short'))).toBe('a+10');
+    await stick.hear('12');
+    expect(await stick.holding(filesOf('z a:25', 'Joined'))).toBe('a+12');
   });
 
   test('when several become one, the place heard last wins; apart again, each has its own', async () => {
@@ -297,13 +329,22 @@ describe('what version 1 wrote', () => {
   });
 });
 
-test('an export of a mended book gives the same place on a new card, one book at a time', async () => {
-  const [old, fresh] = [new Stick(), new Stick()];
-  await old.holding('a b c d');
-  await old.hear('$4+10s');
-  await old.holding('a b');
-  const whole = await old.do('export');
-  for (const book of whole.books)
-    await fresh.do(`import ${JSON.stringify(JSON.stringify({ ...whole, books: [book] }))}`);
-  expect(await fresh.holding('a b c d')).toBe('d+10');
-});
+test.each([
+  ['only loaded', 'a b', 'status', 'd+10'],
+  ['moved in while paused', 'a b c d e', 'navigate $2+5s', 'b+5'],
+  ['heard with the clock set back', 'a b c d e', 'navigate $2+5s; play; pause', 'b+5'],
+])(
+  'an export of a book whose other copy was %s gives the same place, one book at a time',
+  async (_, copy, line, place) => {
+    const [old, fresh] = [new Stick(), new Stick()];
+    await old.holding('a b c d');
+    await old.hear('$4+10s');
+    old.clock.epoch -= 3_600_000;
+    await old.holding(copy);
+    await old.do(line);
+    const whole = await old.do('export');
+    for (const book of whole.books)
+      await fresh.do(`import ${JSON.stringify(JSON.stringify({ ...whole, books: [book] }))}`);
+    expect(await fresh.holding('a b c d')).toBe(place);
+  },
+);

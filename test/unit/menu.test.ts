@@ -49,6 +49,14 @@ describe('opened by accident', () => {
     expect(listener.status).toMatchObject({ state: 'playing', position: 152, menu: null });
   });
 
+  test('it ends a scan', async () => {
+    const { listener, press } = await withButtons();
+    await listener.do('scan forward');
+    await press('hold');
+    await listener.wait(5);
+    expect(listener.status).toMatchObject({ scan: null, position: 4 });
+  });
+
   test('a press of play closes it and changes nothing', async () => {
     const { listener, press } = await withButtons();
     await press('hold');
@@ -185,7 +193,12 @@ test('a speaker is searched for, named and paired', async () => {
     asked.push(request),
     request.kind === 'scan' ? [{ address, label: 'Kitchen_Radio' }] : []
   );
-  await choose('settings', 'bluetooth', 'search');
+  await choose('settings', 'bluetooth');
+  listener.promptLength = 3;
+  await choose('search');
+  // The prompt that tells of the search is still sounding, ahead of the first speaker's name.
+  await listener.wait(4);
+  expect(listener.player.heard()).not.toBeNull();
   expect(listener.status.menu!.label).toBe('Kitchen Radio');
   await choose(address);
   expect(asked.at(-1)).toEqual({ kind: 'pair', address });

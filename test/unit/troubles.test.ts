@@ -111,6 +111,15 @@ describe('a refused book', () => {
     expect(listener.status).toMatchObject({ state: 'playing', title: 'A' });
   });
 
+  test('that was in progress is not passed over in silence for another on the shelf', async () => {
+    const listener = await Listener.with([a, bookOf('Broken', [100, 100, 100])], NO_SEEK_BACK);
+    await listener.do('book 2; navigate 250; play');
+    listener.library.shelves['/stick'] = [a, broken];
+    await expect(listener.do('unload; load /stick')).rejects.toMatchObject({ code: 'unplayable' });
+    await listener.do('play');
+    expect(listener.status).toMatchObject({ title: 'Broken', resource: { href: '3.mp3', offset: 50 } });
+  });
+
   test('is one whose only clip lies past the end of its file', async () => {
     const listener = new Listener({ '/stick': [{ ...a, clips: [{ resource: 0, from: 500, to: 600 }] }] }, { loop: -1 });
     await expect(listener.do('load /stick')).rejects.toThrow('past the end');
@@ -177,6 +186,19 @@ describe('an incomplete book', () => {
     expect(listener.status).toMatchObject({ state: 'playing', title: 'A', trouble: null });
   });
 
+  test('that is alone on its stick repeats the reason once at its end, and then starts over', async () => {
+    const listener = await playedOut(lacking(2));
+    expect(await listener.after('play')).toBe(200);
+    await listener.wait(5);
+    expect(await listener.after('play')).toBe(0);
+  });
+
+  test('that has been heard out is not gone back to by at_end', async () => {
+    const other = { ...bookOf('Other', [100]), gaps: [{ clip: 1, kind: 'missing_file', name: '2' }] };
+    const listener = await playedOut([lacking(2), other], { atEnd: 'next' });
+    expect(listener.told.filter(({ type }) => type === 'loaded')).toHaveLength(2);
+  });
+
   test('that shows only in play keeps the place where the sound stopped, and play gives the next file', async () => {
     const listener = await Listener.with(whole, { ...NO_SEEK_BACK });
     await listener.do('play');
@@ -210,6 +232,9 @@ describe('a talking book in volumes', () => {
       state: 'paused',
       trouble: { message: expect.stringContaining('volume 2') },
     });
+    listener.told.length = 0;
+    await listener.do('navigate +chapter', 'button').catch(() => undefined);
+    expect(listener.told).toMatchObject([{ gap: { name: '2' } }]);
     await listener.do('load /2');
     await listener.wait(300);
     expect(listener.status).toMatchObject({ state: 'finished', trouble: null });
