@@ -1,5 +1,5 @@
 // Bundles the commands into dist/. CommonJS, because Node starts it sooner than an ES module.
-import { chmodSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { build } from 'esbuild';
 
@@ -24,13 +24,10 @@ const entryPoints = {
   helper: 'src/helper/service.ts',
   web: 'src/web/web.ts',
   mpris: 'src/mpris/mpris.ts',
-};
-const coming = {
   bluetooth: 'src/bluetooth/service.ts',
   machine: 'src/machine/main.ts',
   menu: 'src/menu/menu.ts',
 };
-for (const [name, file] of Object.entries(coming)) if (existsSync(resolve(root, file))) entryPoints[name] = file;
 
 const lazyBundles = {
   name: 'lazy-bundles',
