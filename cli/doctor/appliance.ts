@@ -6,7 +6,7 @@ import { execa } from 'execa';
 import { fail, type Finding, note, ok, type Patient, REINSTALL } from './finding.ts';
 
 const RULE = 'udev/rules.d/90-lytte.rules';
-const UNITS = ['systemd/system/lytte.service', 'systemd/system/lytte-media@.service'];
+const UNITS = ['lytte', 'lytte-media@', 'lytte-media-change@'].map((name) => `systemd/system/${name}.service`);
 const SERVICE_GROUPS = ['audio', 'gpio', 'input'];
 
 const locate = (name: string): string | undefined =>

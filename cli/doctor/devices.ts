@@ -8,7 +8,8 @@ import { hasMedium, usbDisks, usbMounts } from '../usb.ts';
 import { outputOf } from './appliance.ts';
 import { AS_ROOT, fail, type Finding, note, ok, type Patient } from './finding.ts';
 
-const READABLE = /^(vfat|exfat|ntfs|ext[234])$/;
+/** The same list as in udev/90-lytte.rules. */
+const READABLE = /^(vfat|exfat|ntfs|ext[234]|hfsplus|iso9660|udf)$/;
 
 /** Claims no pin, so a running supervisor keeps its own. */
 export async function checkGpio({ config: { gpio }, isOutsider }: Patient): Promise<Finding[]> {
@@ -41,7 +42,7 @@ async function checkStick(
   devices: Systeminformation.BlockDevicesData[],
   isAppliance: boolean,
 ): Promise<Finding> {
-  const parts = devices.filter(({ name }) => name.replace(/\d+$/, '') === disk);
+  const parts = devices.filter(({ name }) => name === disk || name.replace(/\d+$/, '') === disk);
   const types = parts.flatMap(({ fsType }) => fsType || []);
   const gigabytes = (Number(readFileSync(`/sys/block/${disk}/size`, 'utf8')) * 512) / 1e9;
   const facts = [parts.find(({ model }) => model)?.model, `${gigabytes.toFixed(1)} GB`, ...types];
@@ -54,10 +55,17 @@ async function checkStick(
       : note(`${stick} is in use at ${points[0]}, and left alone`);
   }
   if (!isAppliance) return note(`${stick} is not mounted`);
-  if (/^LYTTE_IGNORE=1$/m.test(await outputOf('udevadm', 'info', '--query=property', `/dev/${disk}`))) {
-    return note(`${stick} is left alone, by a udev rule`);
+  const properties = await outputOf('udevadm', 'info', '--query=property', `/dev/${disk}`);
+  if (/^LYTTE_IGNORE=1$/m.test(properties)) return note(`${stick} is left alone, by a udev rule`);
+  // An empty disc drive reports a size all the same.
+  if (/^ID_CDROM=1$/m.test(properties) && !/^ID_CDROM_MEDIA=1$/m.test(properties)) {
+    return note(`/dev/${disk} is a disc drive with no disc in it`);
   }
-  return parts.length > 0 && !types.some((type) => READABLE.test(type))
+  if (/^ID_CDROM_MEDIA_TRACK_COUNT_AUDIO=/m.test(properties)) {
+    return fail(`/dev/${disk} holds an audio CD, which lytte can't play`, 'copy it to a stick as MP3 files');
+  }
+  // A Mac puts a FAT partition for EFI beside the APFS one.
+  return parts.length > 0 && (types.includes('apfs') || !types.some((type) => READABLE.test(type)))
     ? fail(`${stick} has no file system that lytte reads`, 'format it as FAT32 or exFAT, and copy the book again')
     : fail(`${stick} is not mounted`, "put it in again. If that fails, journalctl -u 'lytte-media@*' says why");
 }

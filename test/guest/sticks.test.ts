@@ -1,5 +1,4 @@
-import { join } from 'node:path';
-import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, test } from 'vitest';
+import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, onTestFinished, test } from 'vitest';
 import {
   act,
   bootAppliance,
@@ -13,7 +12,19 @@ import {
   reaches,
   showJournalOnFailure,
 } from './support/appliance.ts';
+import { makeDaisyBook } from './support/daisy.ts';
 import { eventually, type Guest, onHost } from './support/guest.ts';
+import {
+  apfsVolume,
+  blankVolume,
+  dataDisc,
+  Drive,
+  encryptedVolume,
+  fatVolume,
+  garbledVolume,
+  hfsVolume,
+  partitioned,
+} from './support/media.ts';
 import { type Book, CHAPTER_SECONDS, digestOf, makeBook, makeStick, type StickPlan } from './support/sticks.ts';
 
 let guest: Guest;
@@ -21,6 +32,7 @@ let book: Book;
 let other: Book;
 let stick: string;
 let otherStick: string;
+const drives: Drive[] = [];
 
 beforeAll(async () => {
   guest = await bootAppliance();
@@ -30,8 +42,26 @@ beforeAll(async () => {
   otherStick = await makeStick(guest, { book: other });
 });
 beforeEach(() => showJournalOnFailure(guest));
-afterEach(() => pullAll(guest));
+afterEach(async () => {
+  for (const drive of drives.splice(0)) await drive.unplug();
+  await pullAll(guest);
+  await reaches(guest, { troubles: [] });
+});
 afterAll(() => guest?.discard());
+
+async function plugIn(kind: 'cards' | 'discs'): Promise<Drive> {
+  drives.push(await Drive.plugIn(guest, kind));
+  return drives.at(-1)!;
+}
+
+/** Waits until the trouble with this cause comes first, and something has been said. */
+async function saysCause(cause: RegExp): Promise<void> {
+  await reaches(guest, {
+    state: 'empty',
+    trouble: { code: 'unreadable_stick', message: expect.stringMatching(cause) },
+  });
+  await eventually(() => expect(guest.ear.sounded()).toBeGreaterThan(0.5));
+}
 
 describe('as installed', () => {
   test('a stick goes in, plays, is pulled, and comes back a little before where it was', async () => {
@@ -67,22 +97,48 @@ describe('as installed', () => {
   });
 
   test('a stick that cannot be read is not met with silence', async () => {
-    const blank = join(guest.folder, 'blank');
-    await onHost('truncate', '-s', '8M', blank);
     guest.ear.forget();
-    await guest.insert(blank);
-    await reaches(guest, { state: 'empty', trouble: { code: 'unreadable_stick' } });
-    await eventually(() => expect(guest.ear.sounded()).toBeGreaterThan(0.5));
+    await guest.insert(await blankVolume(guest));
+    await saysCause(/blank/i);
     expect(await logOf(guest)).toContain('lytte reads FAT, exFAT, NTFS and ext4');
+  });
+
+  test('APFS is named as the cause, which neither an EFI partition nor an empty one hides', async () => {
+    const [efi, empty] = [await fatVolume(guest), await fatVolume(guest)];
+    guest.ear.forget();
+    await guest.insert(await partitioned(guest, ['efi', efi], ['apfs', await apfsVolume(guest)], ['data', empty]));
+    await saysCause(/APFS/);
+  });
+
+  test('an audio CD is named as that, until it is taken out', async () => {
+    // QEMU's drive calls every track data. So this rule gives what cdrom_id reports of an audio CD.
+    const rule = '/run/udev/rules.d/61-audio-cd.rules';
+    await guest.run('mkdir -p /run/udev/rules.d');
+    await guest.write(
+      rule,
+      'ENV{ID_CDROM_MEDIA}=="1", ENV{ID_CDROM_MEDIA_TRACK_COUNT_DATA}="", ENV{ID_CDROM_MEDIA_TRACK_COUNT_AUDIO}="12"\n',
+    );
+    await guest.run('udevadm control --reload');
+    onTestFinished(async () => void (await guest.run(`rm ${rule}; udevadm control --reload`)));
+    const drive = await plugIn('discs');
+    guest.ear.forget();
+    await drive.put(garbledVolume(guest));
+    await saysCause(/audio CD/i);
+    await drive.pressEject();
+    await reaches(guest, { troubles: [] });
   });
 });
 
 describe('with start_paused = false', () => {
   beforeAll(() => configure(guest, exactConfig('start_paused = false')));
 
-  async function hearsByItself({ start }: Book, image: string) {
+  async function hearsByItself(wanted: Book, image: string) {
     await guest.insert(image);
-    await reaches(guest, { state: 'playing', resource: { href: expect.stringContaining('Første') } });
+    await hearsPlaying(wanted);
+  }
+
+  async function hearsPlaying({ title, start }: Book) {
+    await reaches(guest, { state: 'playing', title, resource: { href: expect.stringContaining('Første') } });
     await eventually(async () => {
       guest.ear.forget();
       expect(Math.floor((await firstHeard(guest.ear)) / 1000) * 1000).toBe(start);
@@ -162,25 +218,96 @@ describe('with start_paused = false', () => {
     expect((await act(guest, 'status')).state).toBe('empty');
   });
 
-  test('a card is heard when it goes into a reader, and is let go of when it comes out', async () => {
-    const card = await makeStick(guest, { book: other, table: 'none' });
-    await guest.qmp('device_add', { driver: 'usb-bot', id: 'reader' });
-    await guest.qmp('human-monitor-command', { 'command-line': 'drive_add 0 if=none,id=slot' });
-    await guest.qmp('device_add', { driver: 'scsi-hd', bus: 'reader.0', id: 'card', drive: 'slot', removable: true });
-    await guest.qmp('qom-set', { path: 'reader', property: 'attached', value: true });
-    try {
-      await eventually(() => guest.run('ls /dev/sda; udevadm settle'));
-      for (let round = 0; round < 2; round++) {
-        guest.ear.forget();
-        await guest.qmp('blockdev-change-medium', { id: 'card', filename: card, format: 'raw' });
-        expect(await firstHeard(guest.ear)).toBeGreaterThan(other.start - 1);
-        await guest.qmp('eject', { id: 'card', force: true });
-        await reaches(guest, { state: 'empty' });
-        await eventually(async () => expect(await guest.run('ls /run/lytte-media')).toBe(''));
-      }
-    } finally {
-      await guest.qmp('device_del', { id: 'reader' });
-    }
+  /** Waits until no unit of a card or disc is starting or stopping, and gives the mounts. */
+  const settledMounts = () =>
+    eventually(async () => {
+      expect(await guest.run('udevadm settle; systemctl list-jobs --no-legend')).toBe('');
+      return guest.run('findmnt --raw --noheadings --output TARGET,FSTYPE | grep ^/run/lytte-media/ || true');
+    });
+
+  async function isLetGo() {
+    await reaches(guest, { state: 'empty', troubles: [] });
+    await eventually(async () => expect(await guest.run('ls -A /run/lytte-media')).toBe(''));
+  }
+
+  test("a Mac's stick plays with no command, though only the Mac's user may read it, and is not changed", async () => {
+    const image = await partitioned(guest, ['efi', await fatVolume(guest)], ['hfs', await hfsVolume(guest, book)]);
+    const digest = digestOf(image);
+    await hearsByItself(book, image);
+    expect(await settledMounts()).toBe('/run/lytte-media/sda2 hfsplus');
+    expect((await act(guest, 'status')).troubles).toEqual([]);
+    await pullAll(guest);
+    expect(digestOf(image)).toBe(digest);
+  });
+
+  test('a book is no trouble beside an empty, an unformatted and an encrypted partition', async () => {
+    const volumes = [fatVolume(guest), blankVolume(guest), encryptedVolume(guest), fatVolume(guest, book)];
+    const images = await Promise.all(volumes);
+    await hearsByItself(book, await partitioned(guest, ...images.map((image): ['data', string] => ['data', image])));
+    await settledMounts();
+    expect(await act(guest, 'status')).toMatchObject({ state: 'playing', troubles: [] });
+  });
+
+  test('a card is let go when it leaves a reader that stays, and the next is heard, with partitions or not', async () => {
+    const reader = await plugIn('cards');
+    await reader.put(stick);
+    await hearsPlaying(book);
+    await act(guest, 'navigate #2+10s');
+    guest.ear.forget();
+    await guest.ear.hears();
+    await reader.takeOut();
+    await isLetGo();
+    const reached = guest.ear.reached()!;
+
+    await reader.put(await fatVolume(guest, other));
+    await hearsPlaying(other);
+    await reader.takeOut();
+    await isLetGo();
+
+    guest.ear.forget();
+    await reader.put(stick);
+    expectNear(await firstHeard(guest.ear), reached);
+  });
+
+  test('cards swapped too quickly for the reader to seem empty are each heard, or named as unreadable', async () => {
+    const reader = await plugIn('cards');
+    const cause = (text: RegExp) =>
+      reaches(guest, { state: 'empty', troubles: [{ message: expect.stringMatching(text) }] });
+    await reader.put(stick);
+    await hearsPlaying(book);
+    await reader.put(otherStick);
+    await hearsPlaying(other);
+    await reader.put(await encryptedVolume(guest));
+    await cause(/encrypted/i);
+    await reader.put(await partitioned(guest, ['data', garbledVolume(guest)]));
+    await eventually(async () => expect(await logOf(guest)).toContain("can't be read (unknown)"));
+    await reaches(guest, {
+      troubles: [{ code: 'unreadable_stick', message: expect.not.stringMatching(/encrypted/i) }],
+    });
+    await reader.put(stick);
+    await hearsPlaying(book);
+    expect(await settledMounts()).toBe('/run/lytte-media/sda1 vfat');
+    expect((await act(guest, 'status')).troubles).toEqual([]);
+  });
+
+  test('data discs play as they are changed in a drive that stays, and the eject button lets go', async () => {
+    const daisy = await makeDaisyBook(guest, 'Lydbok på plate', 3000);
+    const [cd, secondCd] = [await dataDisc(guest, daisy, 'joliet'), await dataDisc(guest, book, 'joliet')];
+    const drive = await plugIn('discs');
+    await drive.put(cd);
+    await hearsPlaying(daisy);
+    expect(await settledMounts()).toBe('/run/lytte-media/sr0 iso9660');
+
+    await drive.put(secondCd);
+    await hearsPlaying(book);
+
+    await drive.pressEject();
+    await isLetGo();
+    expect(await drive.isOpen()).toBe(true);
+
+    await drive.put(await dataDisc(guest, other, 'udf'));
+    await hearsPlaying(other);
+    expect(await settledMounts()).toBe('/run/lytte-media/sr0 udf');
   });
 
   test('a stick that stalls holds up neither the socket nor the place', async () => {

@@ -111,11 +111,11 @@ export async function pullAll(guest: Guest): Promise<void> {
   await guest.pull();
   // The full check is costly, and would slow down what it waits for.
   await guest.run('for _ in {1..100}; do compgen -G "/run/lytte-media/*" || break; sleep 0.3; done');
-  const leftovers = `lsblk --nodeps --noheadings --output NAME,LABEL | grep ^sd | grep -v guest-root || true
+  const leftovers = `lsblk --nodeps --noheadings --output NAME,LABEL | grep '^s[dr]' | grep -v guest-root || true
     udevadm settle
     grep /run/lytte-media/ /proc/1/mountinfo /proc/$(systemctl show -P MainPID lytte)/mountinfo || true
-    ls /run/lytte-media 2>/dev/null || true
-    systemctl list-units --all --plain --no-legend 'lytte-media@*'
+    ls -A /run/lytte-media 2>/dev/null || true
+    systemctl list-units --all --plain --no-legend 'lytte-media@*' 'lytte-media-change@*'
     pgrep -a mount.ntfs || true`;
   await eventually(async () => expect(await guest.run(leftovers)).toBe(''));
   await reaches(guest, { state: 'empty' });

@@ -1,4 +1,4 @@
-// Images of USB sticks, and the books on them. The guest fills them, since the host may lack the file systems.
+// Images of USB sticks, and the books on them. The guest fills most, since the host may lack the file systems.
 import { createHash } from 'node:crypto';
 import { mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -48,6 +48,10 @@ export interface StickPlan {
   unclean?: boolean;
 }
 
+export async function copyToFat(guest: Guest, { title }: Book, volume: string): Promise<void> {
+  await onHost('env', 'LC_ALL=C.UTF-8', 'mcopy', '-s', '-m', '-i', volume, join(guest.share, title), '::');
+}
+
 const VOLUME_MB = 36;
 let made = 0;
 
@@ -65,13 +69,17 @@ export async function makeStick(guest: Guest, plan: StickPlan): Promise<string> 
   const partition = (script: string) => onHost('sh', '-c', 'echo "$1" | sfdisk "$0"', stick, script);
 
   await format(volume, FORMATS[fileSystem].mkfs);
-  await guest.run(`mount ${FORMATS[fileSystem].mount} -o loop /share/${name} /mnt; cd /mnt
-    ${book ? `cp -r --preserve=timestamps '/share/${book.title}' .` : ''}
-    ${prepare}
-    cd /; sync -f /mnt`);
+  // The host fills a plain FAT volume in a fraction of the time that the guest takes.
+  const isPlain = fileSystem === 'fat' && !prepare && !unclean;
+  if (!isPlain) {
+    await guest.run(`mount ${FORMATS[fileSystem].mount} -o loop /share/${name} /mnt; cd /mnt
+      ${book ? `cp -r --preserve=timestamps '/share/${book.title}' .` : ''}
+      ${prepare}
+      cd /; sync -f /mnt`);
+  } else if (book) await copyToFat(guest, book, volume);
   // ntfs-3g still writes after umount has returned, until it lets go of the loop device.
   const unmount = () => guest.run(`umount /mnt; while losetup --all | grep -q ${name}; do sleep 0.1; done`);
-  if (!unclean) await unmount();
+  if (!isPlain && !unclean) await unmount();
 
   const start = { none: 0, mbr: 1, gpt: 1 + VOLUME_MB }[table];
   await onHost('truncate', '-s', `${start + VOLUME_MB + (table === 'gpt' ? 1 : 0)}M`, stick);
