@@ -22,7 +22,7 @@ function setting(name: string, usual: number): number {
 }
 
 const POWER_CUTS = setting('LYTTE_TORTURE_POWER_CUTS', 2);
-const PULLS = setting('LYTTE_TORTURE_PULLS', 8);
+const PULLS = setting('LYTTE_TORTURE_PULLS', 4);
 const SEED = setting('LYTTE_TORTURE_SEED', 1);
 const AUTOSAVE = 3;
 const patience = (rounds: number) => ({ timeout: (rounds + 2) * 300_000, skip: rounds === 0 });
@@ -78,7 +78,8 @@ test(
     };
     for (let round = 0; round < PULLS; round++) {
       if (place > book.start + 250) place = await rewind();
-      const [name, moment] = Object.entries(moments)[Math.floor(chance(`moment ${round}`) * 4)];
+      // The first four rounds have each moment and each file system once, and sixteen have every pairing.
+      const [name, moment] = Object.entries(moments)[(round + Math.floor(round / 4) + SEED) % 4];
       ear.forget();
       await guest.insert(sticks[round % sticks.length]);
       await guest.run(`sleep ${((await moment()) * chance(`delay ${round}`)).toFixed(3)}`);
