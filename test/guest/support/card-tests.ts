@@ -220,7 +220,7 @@ export function describeCard(architecture: Architecture, built: () => Promise<{ 
 
     test('report.txt tells of all three, and nothing else on the FAT partition has changed', async () => {
       await reportSays(/slip in lytte\.toml.*line 3/);
-      await reportSays(/lytte update\.deb was not installed: the player did not start/);
+      await reportSays(/lytte update\.deb was not installed: the player did not work/);
       await reportSays(/cut short\.deb was not installed: it is damaged/);
       await guest.cutPower();
       const fatAfter = bytesOf(0);
