@@ -130,12 +130,16 @@ export class ClipDecoder {
     const start = { from, choice: this.entry.choice };
     const entry = from < end ? await findSound(this.file, start, end, this.lifetime.signal) : null;
     this.searched = true;
-    return entry ? this.resume(entry) : this.stop(reached, failed);
+    if (entry) return this.resume(entry);
+    // Seeks may all fail in a file whose index is lost too, and then the demuxer's own leap is the only way on.
+    const mayLeap = this.feed.stamps?.longestLeap !== undefined;
+    return mayLeap ? this.resume({ ...this.entry, from: reached }, true) : this.stop(reached, failed);
   }
 
-  private async resume(entry: Entry): Promise<void> {
+  private async resume(entry: Entry, followsAnyLeap = false): Promise<void> {
     this.entry = entry;
     this.feed = await this.file.plan(entry.from, entry.choice);
+    if (followsAnyLeap) delete this.feed.stamps?.longestLeap;
     this.fed.resume(this.feed, entry.from - this.bounds.from);
   }
 

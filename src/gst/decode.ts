@@ -54,7 +54,8 @@ export class FedDecoder {
 
   private passOf(feed: Feed, at: number): PassSpec {
     const { decoder: elements, stamps } = feed;
-    const common = { at, elements, stampTolerance: stamps?.tolerance, origin: stamps?.origin };
+    const { tolerance: stampTolerance, followPages: stampsFollowPages, origin, longestLeap } = stamps ?? {};
+    const common = { at, elements, stampTolerance, stampsFollowPages, origin, longestLeap };
     const anchored = stamps?.origin !== undefined;
     if (feed.kind === 'ranges') {
       const { caps, packets, packetSeconds, mpegPackets, skip, missing = 0 } = feed;

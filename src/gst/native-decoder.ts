@@ -20,6 +20,8 @@ export interface PassSpec {
   mpegPackets?: boolean;
   /** Left out, samples are counted and nothing seeks. */
   stampTolerance?: number;
+  stampsFollowPages?: boolean;
+  longestLeap?: number;
   /** The stamp at which `skip` begins to count. Unless `anchored`, a pass that skips nothing takes its first stamp. */
   origin?: number;
   anchored?: boolean;

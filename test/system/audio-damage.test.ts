@@ -1,7 +1,7 @@
 import { readFile, truncate } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { junk, workshop } from '../support/audio-files.ts';
+import { be, bytes, junk, workshop } from '../support/audio-files.ts';
 import { completeIndex, decoded, landing, likeness, read } from '../support/decoded.ts';
 import { expectNear } from '../support/supervisor.ts';
 import { hear } from '../support/timecode.ts';
@@ -141,6 +141,39 @@ describe('where one decoder fails and another can go on', () => {
     expect(damaged).toEqual([]);
     expect(hear(pcm, rate)).toEqual([expect.objectContaining({ bookTo: expect.closeTo(SECONDS, 1) })]);
   });
+});
+
+it.each(['a.flac', 'a.mka'])(
+  'keeps time through FLAC frames whose headers are whole and sound is not: %s',
+  async (name) => {
+    const data = await readFile(await convert(await original, name, '-c:a flac'));
+    for (const share of [0.3, 0.4, 0.5, 0.6]) {
+      const frame = data.indexOf(Buffer.of(0xff, 0xf8), Math.floor(share * data.length));
+      junk(200).copy(data, frame + 100);
+    }
+    const { pcm, rate, length, damaged } = await decoded(await save(name, data));
+    const stretches = hear(pcm, rate);
+    expect(damaged).toHaveLength(1);
+    expectNear(stretches.at(-1)!.bookTo, SECONDS, 0.05);
+    for (const { heardFrom, bookFrom, heardTo, bookTo } of stretches) {
+      expectNear(heardFrom, bookFrom, 0.015);
+      expectNear(heardTo, bookTo, 0.015);
+    }
+    expectNear(length, SECONDS, 0.01);
+  },
+);
+
+it('loses no more than a cluster where junk makes the Matroska demuxer skip far ahead', async () => {
+  const data = await readFile(await encode('a.mka', `${AAC} -cluster_time_limit 1000`, { seconds: 16, rate: RATE }));
+  const cluster = (share: number) => data.indexOf(Buffer.from('1f43b675', 'hex'), Math.floor(share * data.length));
+  // An element of an unknown kind, whose size takes in most of the file.
+  const [from, to] = [cluster(0.1), cluster(0.8)];
+  bytes([0xf3], be(0x200000 + to - from - 4, 3)).copy(data, from);
+  const { pcm, rate, damaged } = await decoded(await save('a.mka', data));
+  const [before, after] = hear(pcm, rate);
+  expect(after.bookFrom - before.bookTo).toBeLessThan(2);
+  expectNear(after.heardFrom - after.bookFrom, before.heardFrom - before.bookFrom, 0.015);
+  expect(damaged).toHaveLength(1);
 });
 
 it('plays on past damage in AAC with faad alone', async () => {

@@ -74,7 +74,7 @@ export async function readAsf(bytes: Bytes, from: number, notes: Notes): Promise
   const kept = length - sound > packetBytes ? sound - (sound % packetBytes) : length;
   if (kept < declared) noteCutShort(notes);
   const seconds = uint64le(properties, 40) / TICKS_A_SECOND - preroll;
-  const [first = 0, second = 0] = await firstTimes(bytes, start, packetBytes, preroll);
+  const [first = NaN, second = 0] = await firstTimes(bytes, start, packetBytes, preroll);
   const isFilm = all(STREAM_PROPERTIES).length > 1;
   const encoding = {
     kind: 'other',
@@ -82,7 +82,8 @@ export async function readAsf(bytes: Bytes, from: number, notes: Notes): Promise
     // asfdemux takes a first time of 0 for a mistake if the next is over a second, as it is in WMA Voice at low rates.
     ...(!isFilm && first === 0 && second > 1 && { stampShift: second }),
     // The length of a file that is cut short is worked out from its size, and a film's sound may end first.
-    ...(!isFilm && kept === declared && { slack: 0.5 + Math.max(0, second - first) }),
+    // Where the first packets are lost or late, GStreamer counts from the first that it gets.
+    ...(!isFilm && kept === declared && first < STAMP_TOLERANCE && { slack: 0.5 + second }),
     ...(kept < length && { part: [0, start + kept] satisfies ByteRange }),
   } as const;
   return { encoding, payload, duration: (seconds * kept) / declared };
@@ -100,16 +101,22 @@ async function objectsIn(bytes: Bytes, from: number, to: number): Promise<(AsfOb
   return objects;
 }
 
-/** In seconds: those of the first pieces of sound, or fewer where the packets are damaged. */
+/** In seconds: those of the first pieces of sound, or none where the packets are damaged. */
 async function firstTimes(bytes: Bytes, start: number, packetBytes: number, preroll: number): Promise<number[]> {
   const times: number[] = [];
   try {
-    for (let packet = 0; packet < PACKETS_SAMPLED && times.length < 2; packet++)
+    for (
+      let packet = 0;
+      packet < PACKETS_SAMPLED && start + packet * packetBytes < bytes.size && times.length < 2;
+      packet++
+    )
       times.push(...presentationTimes(await bytes.read(start + packet * packetBytes, packetBytes)));
   } catch (error) {
     if (!isDamage(error)) throw error;
+    return [];
   }
-  return times.map((time) => Math.max(0, time / 1000 - preroll)).filter((seconds) => seconds < 10);
+  const seconds = times.map((time) => time / 1000 - preroll);
+  return seconds.every((time) => time >= 0 && time < 10) ? seconds : [];
 }
 
 function readMarkers(object: Buffer, preroll: number, { chapters }: Notes): void {

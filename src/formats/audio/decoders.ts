@@ -39,7 +39,7 @@ function candidates(encoding: Encoding): Decoder[] {
     case 'blocks':
       return BLOCKS[encoding.coding].map((element) => decoder(element));
     case 'flac':
-      return after('flacparse', [decoder('flacdec'), decoder('avdec_flac')]);
+      return after('flacparse', [decoder('flacdec name=flac'), decoder('avdec_flac name=flac')]);
     case 'ogg':
       return encoding.codec ? after('oggdemux', [encoding.codec === 'opus' ? OPUS : decoder('vorbisdec')]) : [];
     case 'other': {

@@ -121,6 +121,8 @@ export interface OtherEncoding {
   stampTolerance?: number;
   /** By how many seconds GStreamer's stamps are early, after the first. */
   stampShift?: number;
+  /** A longer leap of the stamps is checked, where junk can make the demuxer skip much good sound. */
+  longestLeap?: number;
   /** Damage between the fragments of an MP4 file. */
   holes?: ByteRange[];
   /** For ALAC in Matroska. */

@@ -68,6 +68,10 @@ export interface Stamps {
   tolerance: number;
   /** The stamp at which the feed's time begins. Left out, sound that is played from the start begins at once. */
   origin?: number;
+  /** After a break, they are true again only from the end of the next Ogg page. */
+  followPages?: boolean;
+  /** The feed stops at a leap of more seconds, because the demuxer may have passed over good sound. */
+  longestLeap?: number;
 }
 
 /** In the resource's seconds. */

@@ -111,11 +111,11 @@ export async function planFeed(
 
 /** With `decoder` undefined, decodebin finds the elements. */
 export function demuxedFeed(encoding: OtherEncoding, from: number, decoder: Decoder | undefined, choice: number): Feed {
-  const { part, holes, stampTolerance, stampShift = 0 } = encoding;
+  const { part, holes, longestLeap, stampTolerance, stampShift = 0 } = encoding;
   const feed = { kind: 'seek', from, length: null, part, freeBoxes: holes, ...elementsOf(decoder, choice) } as const;
   if (stampTolerance === undefined) return { ...feed, stamps: { tolerance: STAMP_TOLERANCE.unknown } };
   if (stampShift > 0 && from < 2 * stampShift + SHIFT_MARGIN) return feed;
-  return { ...feed, stamps: { tolerance: stampTolerance, origin: -stampShift } };
+  return { ...feed, stamps: { tolerance: stampTolerance, origin: -stampShift, longestLeap } };
 }
 
 function elementsOf(decoder: Decoder | undefined, choice: number): { decoder?: string; decodersToPassOver?: number } {
@@ -135,7 +135,7 @@ function oggFeed({ links }: OggEncoding, from: number, decoder: Decoder | undefi
     length: null,
     part,
     ...elementsOf(decoder, choice),
-    stamps: { tolerance: STAMP_TOLERANCE.ogg, origin: 0 },
+    stamps: { tolerance: STAMP_TOLERANCE.ogg, origin: 0, followPages: true },
     ending: () => next && { at: next.at, resumesAt: next.at },
   };
 }

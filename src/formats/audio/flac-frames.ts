@@ -43,6 +43,9 @@ export async function flacFrameBefore(
     if (found && found.first > best.first && found.first <= origin + sample) best = found;
     else high = middle;
   }
+  // The very frame, so that a feed which is to begin after a damaged one doesn't take that in.
+  const near = sample > 0 ? await framesBetween(bytes, encoding, best.offset, best.offset + 2 * SEARCHES[0]!) : [];
+  best = near.findLast(({ first }) => first > best.first && first <= origin + sample) ?? best;
   return { ...best, origin };
 }
 

@@ -5,15 +5,21 @@ import { Element, numberOf } from './ebml.ts';
 
 export const CLUSTER = { id: 0x1f43b675, time: 0xe7, group: 0xa0, block: 0xa1, simpleBlock: 0xa3 };
 
+const MARK = Buffer.from(CLUSTER.id.toString(16), 'hex');
 /** How far back to look for the last cluster. */
 const SEARCHES = [128 << 10, 2 << 20, 16 << 20];
 
+/** For a file in which junk lies where the first cluster should. */
+export async function nextCluster(bytes: Bytes, start: number): Promise<Element | undefined> {
+  const at = (await bytes.read(start, SEARCHES[1]!)).indexOf(MARK);
+  return at < 0 ? undefined : Element.at(bytes, start + at);
+}
+
 /** Found from the back, since walking there would read a little of every cluster. */
 export async function lastCluster(bytes: Bytes, start: number, end: number): Promise<Element | undefined> {
-  const mark = Buffer.from(CLUSTER.id.toString(16), 'hex');
   for (const length of SEARCHES) {
     const from = Math.max(start, end - length);
-    const at = (await bytes.read(from, end - from)).lastIndexOf(mark);
+    const at = (await bytes.read(from, end - from)).lastIndexOf(MARK);
     if (at >= 0) return Element.at(bytes, from + at);
   }
   return undefined;

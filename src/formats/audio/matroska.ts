@@ -4,7 +4,7 @@ import { cutOff, noteCutShort, type Notes, protectedBy, type Stream, unplayable 
 import { Element } from './ebml.ts';
 import type { OtherEncoding } from './encoding.ts';
 import { payloadOf } from './fingerprint.ts';
-import { CLUSTER, firstBlockTime, lastBlockTime, lastCluster } from './matroska-clusters.ts';
+import { CLUSTER, firstBlockTime, lastBlockTime, lastCluster, nextCluster } from './matroska-clusters.ts';
 import { readMatroskaNotes } from './matroska-notes.ts';
 import { alac } from './mp4-codec.ts';
 import { optional, setTag } from './notes.ts';
@@ -32,6 +32,8 @@ const AUDIO_TRACK = 2;
 const STAMP_TOLERANCE = 0.06;
 /** A block may hold this much sound, so the last one may begin this long before the end. */
 const LONGEST_BLOCK = 1;
+/** As most writers make them. */
+const LONGEST_CLUSTER = 6;
 /** A first block that is no later than this only allows for the encoder's delay. */
 const LATEST_START = 0.1;
 /** Fewer zeros than this at the end hide no sound. */
@@ -45,7 +47,9 @@ export async function readMatroska(bytes: Bytes, from: number, notes: Notes): Pr
   if (segment?.id !== SEGMENT) throw cutOff();
   const parts = await partsOf(bytes, segment);
   const part = (id: number): Element | undefined => parts.find((element) => element.id === id);
-  const [info, tracks, first] = [part(INFO.id), part(TRACK.list), part(CLUSTER.id)];
+  const [info, tracks] = [part(INFO.id), part(TRACK.list)];
+  const first =
+    part(CLUSTER.id) ?? (tracks && tracks.end < bytes.size ? await nextCluster(bytes, tracks.end) : undefined);
   if (!info || !tracks || !first) throw cutOff();
   const sound = await soundTrack(tracks);
 
@@ -84,7 +88,7 @@ export async function readMatroska(bytes: Bytes, from: number, notes: Notes): Pr
   if (cut) noteCutShort(notes);
   if (lastKept && (cut || !seconds)) seconds = reached;
 
-  const encoding: OtherEncoding = { kind: 'other', stampTolerance: STAMP_TOLERANCE };
+  const encoding: OtherEncoding = { kind: 'other', stampTolerance: STAMP_TOLERANCE, longestLeap: LONGEST_CLUSTER };
   // In a film, only a tag tells where the sound ends.
   if (seconds > 0 && (trackSeconds > 0 || (await tracks.all(TRACK.entry)).length === 1))
     encoding.slack = LONGEST_BLOCK / 2;

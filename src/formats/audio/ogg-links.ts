@@ -24,7 +24,7 @@ export interface Link {
   audio: number;
   /** The first on which sound ends. */
   firstPage: Page;
-  /** True where granules count on from some earlier part: in a recording of a broadcast, or a piece cut from a file. */
+  /** Granules count on from sound that isn't here: it is a broadcast, a piece of a file, or has lost its first pages. */
   late: boolean;
 }
 
@@ -49,9 +49,8 @@ export async function readLink(bytes: Bytes, start: number, end: number): Promis
     } else if (!sound) {
       return undefined;
     } else if (page.serial === sound.serial) {
-      // Header pages have a granule of 0, or -1 where no packet ends on them. Pages that are lost explain a large one.
-      const isNext = page.sequence <= count;
-      const late = isNext ? page.granule > packetsEndingOn(page) * sound.longestPacket : page.offset === audio;
+      // Header pages have a granule of 0, or -1 where no packet ends on them.
+      const late = page.granule > packetsEndingOn(page) * sound.longestPacket;
       if (page.granule > 0) return { start, serials, sound, comments, audio, firstPage: page, late };
       if (packets === 0) comments.push([page.body, page.end - page.body]);
       packets += packetsEndingOn(page);

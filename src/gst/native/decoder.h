@@ -26,9 +26,9 @@ struct PassSpec {
   std::string elements, caps;
   uint64_t part_start = 0, part_size = 0;
   std::vector<Range> free_boxes;
-  bool packets = false, mpeg_packets = false, anchored = false;
+  bool packets = false, mpeg_packets = false, anchored = false, stamps_follow_pages = false;
   int decoders_to_pass_over = 0;
-  double skip = 0, at = 0, origin = 0, packet_seconds = 0, stamp_tolerance = 0;
+  double skip = 0, at = 0, origin = 0, packet_seconds = 0, stamp_tolerance = 0, longest_leap = 0;
 };
 
 struct Chunk {

@@ -34,6 +34,8 @@ PassSpec PassOf(const Napi::Value& value) {
   pass.origin = NumberOrZeroAt(given, "origin");
   pass.packet_seconds = NumberOrZeroAt(given, "packetSeconds");
   pass.stamp_tolerance = NumberOrZeroAt(given, "stampTolerance");
+  pass.stamps_follow_pages = given.Get("stampsFollowPages").ToBoolean();
+  pass.longest_leap = NumberOrZeroAt(given, "longestLeap");
   return pass;
 }
 

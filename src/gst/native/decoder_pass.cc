@@ -15,6 +15,8 @@ constexpr std::chrono::milliseconds kDrainPatience{200};
 constexpr std::chrono::milliseconds kIdlePatience{2000};
 // The seconds of sound on an Ogg page, at the lowest rates in use.
 constexpr double kLongestPage = 5;
+// Less than a frame, and more than Matroska's rounding.
+constexpr GstClockTime kLeastLag = 3 * GST_MSECOND;
 // In checks that are 100 ms apart.
 constexpr int kChecksUntilDead = 10, kChecksWhenCancelled = 100;
 
@@ -28,8 +30,8 @@ void LinkSound(GstElement*, GstPad* pad, gpointer converter) {
 }
 
 std::optional<double> StreamTimeOf(GstSample* sample) {
-  const guint64 time =
-      gst_segment_to_stream_time(gst_sample_get_segment(sample), GST_FORMAT_TIME, GST_BUFFER_PTS(gst_sample_get_buffer(sample)));
+  const GstClockTime stamp = GST_BUFFER_PTS(gst_sample_get_buffer(sample));
+  const guint64 time = gst_segment_to_stream_time(gst_sample_get_segment(sample), GST_FORMAT_TIME, stamp);
   return GST_CLOCK_TIME_IS_VALID(time) ? std::optional(SecondsOf(time)) : std::nullopt;
 }
 
@@ -97,6 +99,7 @@ void DecoderPass::AwaitEnd(Pipeline& pipeline) {
   do seen = calls_ended_;
   while (!decoder_.changed_.wait_for(lock, kIdlePatience, failed) && moved());
   if (!failed()) throw std::runtime_error("GStreamer stopped reading it");
+  if (refused_) return;
   // A demuxer works ahead of the decoder, so good sound may still be on its way when it fails.
   do seen = calls_ended_;
   while (!decoder_.changed_.wait_for(lock, kDrainPatience, over) && moved());
@@ -106,28 +109,33 @@ void DecoderPass::Connect(Pipeline& pipeline) {
   GstAppSinkCallbacks output{};
   output.new_sample = [](GstAppSink* sink, gpointer data) {
     auto& self = *static_cast<DecoderPass*>(data);
-    if (GstSample* sample = gst_app_sink_pull_sample(sink)) {
-      self.calls_begun_++;
-      self.Receive(sample);
-      self.calls_ended_++;
-      gst_sample_unref(sample);
-    }
-    return GST_FLOW_OK;
+    GstSample* sample = gst_app_sink_pull_sample(sink);
+    if (!sample) return GST_FLOW_OK;
+    self.calls_begun_++;
+    const char* fault = self.refused_ ? "it has stopped" : self.Receive(sample);
+    if (fault) self.refused_ = true;
+    if (fault) GST_ELEMENT_ERROR(sink, STREAM, DECODE, ("%s", fault), (nullptr));
+    self.calls_ended_++;
+    gst_sample_unref(sample);
+    return fault ? GST_FLOW_ERROR : GST_FLOW_OK;
   };
   output.eos = [](GstAppSink*, gpointer data) {
     auto& self = *static_cast<DecoderPass*>(data);
     self.calls_begun_++;
-    if (self.leap_) self.clock_ = std::max(self.clock_, *self.leap_);
-    self.Release();
+    if (self.leap_ && !self.IsTooFar(*self.leap_)) self.clock_ = std::max(self.clock_, *self.leap_);
+    if (!self.leap_ || self.clock_ >= *self.leap_) self.Release();
     self.calls_ended_++;
   };
   gst_app_sink_set_callbacks(GST_APP_SINK(pipeline.Element("sink").get()), &output, this, nullptr);
 
+  if (auto flac = pipeline.Element("flac")) WatchInput(flac.get());
   if (auto finder = pipeline.Element("finder")) {
     const auto select = +[](GstElement*, GstPad*, GstCaps*, GstElementFactory* factory, gpointer self) -> int {
       return static_cast<DecoderPass*>(self)->Accepts(factory) ? kTry : kSkip;
     };
     g_signal_connect(finder.get(), "autoplug-select", G_CALLBACK(select), this);
+    const auto added = +[](GstBin*, GstElement* element, gpointer self) { static_cast<DecoderPass*>(self)->WatchInput(element); };
+    g_signal_connect(finder.get(), "element-added", G_CALLBACK(added), this);
     g_signal_connect(finder.get(), "pad-added", G_CALLBACK(LinkSound), pipeline.Element("converter").get());
     const std::string& uri = decoder_.spec_.uri;
     if (!uri.empty()) return g_object_set(finder.get(), "uri", uri.c_str(), nullptr);
@@ -157,6 +165,18 @@ void DecoderPass::Connect(Pipeline& pipeline) {
   gst_caps_unref(caps);
   // Packets go straight to a decoder, which takes only a segment in time.
   if (spec_.packets) g_object_set(source, "format", GST_FORMAT_TIME, nullptr);
+}
+
+// Both FLAC decoders drop a bad frame without a word, and from then on lag behind their input.
+void DecoderPass::WatchInput(GstElement* decoder) {
+  const std::string type = G_OBJECT_TYPE_NAME(decoder);
+  if (type != "GstFlacDec" && type != "avdec_flac") return;
+  const auto note = [](GstPad*, GstPadProbeInfo* info, gpointer self) {
+    static_cast<DecoderPass*>(self)->input_stamp_ = GST_BUFFER_PTS(GST_PAD_PROBE_INFO_BUFFER(info));
+    return GST_PAD_PROBE_OK;
+  };
+  Owned<GstPad> pad(gst_element_get_static_pad(decoder, "sink"));
+  gst_pad_add_probe(pad.get(), GST_PAD_PROBE_TYPE_BUFFER, note, this, nullptr);
 }
 
 // Whether decodebin may use an element.
@@ -243,27 +263,34 @@ bool DecoderPass::PassOverPacket() {
   return true;
 }
 
-void DecoderPass::Receive(GstSample* sample) {
+// Returns why the pass can't go on, or null.
+const char* DecoderPass::Receive(GstSample* sample) {
   GstBuffer* buffer = gst_sample_get_buffer(sample);
   Chunk chunk;
   gst_structure_get_int(gst_caps_get_structure(gst_sample_get_caps(sample), 0), "rate", &chunk.rate);
   chunk.samples.resize(gst_buffer_get_size(buffer) / sizeof(float));
-  if (chunk.rate <= 0 || chunk.samples.empty()) return;
+  if (chunk.rate <= 0 || chunk.samples.empty()) return nullptr;
   gst_buffer_extract(buffer, 0, chunk.samples.data(), chunk.samples.size() * sizeof(float));
 
   if (spec_.packet_seconds > 0 && !spec_.mpeg_packets) {
     // libav may find several frames in one packet of junk.
-    if (packet_sound_ > 0.99 * spec_.packet_seconds) return;
+    if (packet_sound_ > 0.99 * spec_.packet_seconds) return nullptr;
     packet_sound_ += SecondsIn(chunk);
   }
-  const std::optional<double> stamp = spec_.stamp_tolerance > 0 ? StreamTimeOf(sample) : std::nullopt;
-  if (stamp) return FollowStamp(std::move(chunk), *stamp, GST_BUFFER_IS_DISCONT(buffer));
+  const GstClockTime stamp = GST_BUFFER_PTS(buffer);
+  if (GST_CLOCK_TIME_IS_VALID(input_stamp_) && stamp + kLeastLag < input_stamp_) return "a frame is damaged";
+  if (const auto time = spec_.stamp_tolerance > 0 ? StreamTimeOf(sample) : std::nullopt) {
+    const bool after_break = spec_.stamps_follow_pages && GST_BUFFER_IS_DISCONT(buffer);
+    return FollowStamp(std::move(chunk), *time, after_break) ? nullptr : "its time stamps leap";
+  }
   Release();
   Deliver(std::move(chunk));
+  return nullptr;
 }
 
 // Stamps find the first sample that is wanted. From there on samples are counted, unless the stamps run ahead.
-void DecoderPass::FollowStamp(Chunk chunk, double stamp, bool after_break) {
+// False where they leap further than the pass may follow.
+bool DecoderPass::FollowStamp(Chunk chunk, double stamp, bool after_break) {
   if (!std::exchange(stamped_, true)) {
     // Some versions of flacparse count from the first frame that they are fed.
     const bool counts_afresh = !spec_.caps.empty() && stamp < origin_;
@@ -272,6 +299,7 @@ void DecoderPass::FollowStamp(Chunk chunk, double stamp, bool after_break) {
   const double time = stamp - origin_;
   // A leap is believed once a second stamp bears it out, because junk can spoil a single one.
   if (leap_ && std::abs(*leap_ + held_seconds_ - time) < spec_.stamp_tolerance) {
+    if (IsTooFar(*leap_)) return false;
     clock_ = std::max(clock_, *leap_);
     Release();
   }
@@ -283,10 +311,15 @@ void DecoderPass::FollowStamp(Chunk chunk, double stamp, bool after_break) {
     held_seconds_ += SecondsIn(chunk);
     held_.push_back(std::move(chunk));
     if (held_seconds_ > (leaps ? 2 : 1) * kLongestPage) Release();
-    return;
+    return true;
   }
   if (!landed_) clock_ = std::min(time, spec_.skip);
   Deliver(std::move(chunk));
+  return true;
+}
+
+bool DecoderPass::IsTooFar(double leap) const {
+  return spec_.longest_leap > 0 && leap > std::max(clock_, spec_.skip) + spec_.longest_leap;
 }
 
 void DecoderPass::Release() {

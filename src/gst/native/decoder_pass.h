@@ -17,12 +17,14 @@ class DecoderPass {
   void Connect(Pipeline& pipeline);
   bool Preroll(Pipeline& pipeline);
   void AwaitEnd(Pipeline& pipeline);
+  void WatchInput(GstElement* decoder);
   bool Accepts(GstElementFactory* factory);
   GstBuffer* NextBytes(size_t wanted);
   GstBuffer* NextPacket();
   bool PassOverPacket();
-  void Receive(GstSample* sample);
-  void FollowStamp(Chunk chunk, double stamp, bool after_break);
+  const char* Receive(GstSample* sample);
+  bool FollowStamp(Chunk chunk, double stamp, bool after_break);
+  bool IsTooFar(double leap) const;
   void Release();
   void Deliver(Chunk chunk);
 
@@ -36,6 +38,7 @@ class DecoderPass {
   // For the thread that brings sound. `clock_` is the time of the next sample, on the scale of `spec_.skip`.
   double clock_ = 0, origin_;
   bool stamped_ = false, landed_ = false;
+  GstClockTime input_stamp_ = GST_CLOCK_TIME_NONE;
   // Seconds of sound that the latest packet has given.
   double packet_sound_ = 0;
   // Sound whose time is in doubt, and where it begins if the stamps' latest leap is true.
@@ -43,6 +46,8 @@ class DecoderPass {
   double held_seconds_ = 0;
   std::optional<double> leap_;
 
+  // The pass has itself put a stop to the sound.
+  std::atomic<bool> refused_{false};
   // Counts of reads and of deliveries of sound, either of which may wait for long.
   std::atomic<unsigned> calls_begun_{0}, calls_ended_{0};
 };
