@@ -5,6 +5,7 @@ import type { Problem } from '../src/publication/publication.ts';
 import { type Section, Timeline } from '../src/publication/timeline.ts';
 import { readExactly, type Shelved } from './exact-shelf.ts';
 import { copiesOf, gapsOf, shelfTree } from './shelf-tree.ts';
+import { printableJson } from './text.ts';
 
 export interface InspectOptions {
   json: boolean;
@@ -31,12 +32,7 @@ function print(text: string): void {
 }
 
 function jsonOf(shelf: Shelved[]): string {
-  // JSON leaves these as they are, and a terminal would obey them.
-  const escape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
-  return JSON.stringify({ publications: shelf.map(reportOf) }).replace(
-    /[\x7f-\x9f\u202a-\u202e\u2066-\u2069]/g,
-    escape,
-  );
+  return printableJson({ publications: shelf.map(reportOf) });
 }
 
 function reportOf({ book, candidate }: Shelved): object {

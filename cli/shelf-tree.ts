@@ -84,7 +84,9 @@ export function copiesOf({ path: folder, copies = [] }: Candidate): { href: stri
 function bookLines({ book, candidate }: Shelved, prefix: string): string[] {
   const timeline = new Timeline(book);
   const { duration, chapters, pages } = timeline;
-  const copies = copiesOf(candidate).map(({ href, of }) => `    ${href}: the same as ${of}`);
+  const copies = copiesOf(candidate).map(
+    ({ href, of }, i) => `    ${href}: the same as ${candidate.copies![i]!.isMerged ? 'the whole book' : of}`,
+  );
   const where = readablePath(
     [...(candidate.archives ?? [candidate.archive]), candidate.path].filter(Boolean).join(', '),
   );

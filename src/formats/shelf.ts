@@ -19,6 +19,7 @@ import { Volume } from './files/volume.ts';
 import { isZip, openZip } from './files/zip.ts';
 import { openArchives, reconcileArchives } from './finding/archives.ts';
 import { faulty, newCandidate } from './finding/candidate.ts';
+import { withUnfinished } from './finding/downloads.ts';
 import { sortByPath } from './finding/names.ts';
 import { search } from './finding/search.ts';
 import { arrangeTalkingBooks, type Candidate, noteTalkingBooks } from './talking-books.ts';
@@ -67,7 +68,10 @@ export async function readBook(listing: Listing, candidate: Candidate, options: 
     if (candidate.volumes) return await readSet(listing, candidate.volumes, options);
     const volume = await openArchives(volumeOf(listing), candidate);
     const reader = new AudioReader(volume, options, archive !== null);
-    const read = kind === 'files' ? await draftFolder(volume, candidate, reader) : await draftListed(volume, path);
+    const read =
+      kind === 'files'
+        ? await draftFolder(volume, candidate, reader)
+        : withUnfinished(await draftListed(volume, path), candidate.unfinished);
     const draft = read.volume ? joinVolumes([read], read.base) : read;
     draft.problems = draft.problems.concat(candidate.problems);
     draft.warnings = draft.warnings.concat(candidate.warnings);
@@ -85,13 +89,18 @@ async function readSet(listing: Listing, members: Candidate[], options: ReadOpti
     if (member.archive !== null) archives.set(member.archive, await openArchives(volumeOf(listing), member));
   const volume = archives.size > 0 ? volumeOf(listing).withArchives(archives) : volumeOf(listing);
   const drafts: Draft[] = [];
-  for (const { archive, path, problems, warnings } of members) {
+  for (const { archive, path, problems, warnings, unfinished = [] } of members) {
     const inVolume = (problem: Problem): Problem => ({ ...problem, href: within(archive ?? '', problem.href) });
     const draft = await draftListed(volume, within(archive ?? '', path));
     if (!draft.volume) throw malformed('has changed while it was being read; put the stick in again', 'read_failed');
     draft.problems = draft.problems.concat(problems.map(inVolume));
     draft.warnings = draft.warnings.concat(warnings.map(inVolume));
-    drafts.push(draft);
+    drafts.push(
+      withUnfinished(
+        draft,
+        unfinished.map((file) => within(archive ?? '', file)),
+      ),
+    );
   }
   let { base } = drafts[0]!;
   while (base !== '' && !drafts.every((draft) => `${draft.base}/`.startsWith(`${base}/`))) base = folderOf(base);

@@ -94,10 +94,16 @@ describe('one folder holds several books', () => {
       files(`Book ${i + 1} - *.mp3`, '1|2|3|4|5|6', tracked({ album })),
     ),
     'as chapters and an M4B file': [files('*.mp3', '01|02|03'), files('Heidi.m4b', '')],
-    'as chapters and all of them in one file': [
+    'as chapters and an untagged file of their length': [
       files('*.mp3', '01|02|03', tracked({ album: 'Emma', seconds: 60 })),
-      files('Emma (complete).mp3', '', { album: 'Emma', seconds: 180 }),
+      files('Emma (complete).mp3', '', { seconds: 180 }),
     ],
+    'as chapters and a longer recording in one file': [
+      files('*.mp3', '01|02|03', tracked({ album: 'Emma', seconds: 60 })),
+      files('Emma.m4b', '', { album: 'Emma', seconds: 190 }),
+    ],
+    'named for their authors': singly(files('*.mp3', 'Ann Lee - Low Water|B. J. Roe - The Ebb')),
+    'of an hour each, with no tags or numbers': singly(files('*.mp3', 'Emma|Heidi', { seconds: 3600 })),
     'as two recordings in two formats': [
       files('*.mp3', '01|02', { seconds: 60 }),
       files('*.ogg', '01|02', { seconds: 90 }),
@@ -118,6 +124,13 @@ describe('one folder holds one book', () => {
     "with each chapter's title as its album": [
       files('*.mp3', '01 Dawn|02 Noon|03 Dusk', (track, name) => ({ album: name.slice(3), track })),
     ],
+    'with numbered chapters that are their own albums': [
+      files('Chapter *.mp3', '1 - Warp|2 - Weft', (_, name) => ({ album: name.slice(4), track: 1 })),
+    ],
+    'of tales named for their authors, with one album': [
+      files('*.mp3', 'Ann Lee - Fox|Bo Roe - Hen', { album: 'Tales' }),
+    ],
+    'of numbered hours': [files('*.mp3', '1 Dawn|2 Dusk', { seconds: 3600 })],
     'with an album for each disc': [
       all(
         files('1-*.mp3', '01|02', tracked({ album: 'Emma (Disc 1)' })),
@@ -212,6 +225,16 @@ describe('folders are one book', () => {
         'Tape 1a|Tape 1b|Tape 2a',
         'Cassette 1/Face A|Cassette 1/Face B|Cassette 2/Face A',
         'Диск 1|Диск 2',
+        'Кассета 1 сторона А|Кассета 1 сторона Б|Кассета 2 сторона А',
+        'Nauha 1 A-puoli|Nauha 1 B-puoli|Nauha 2 A-puoli',
+        'K7 1 face A|K7 1 face B|K7 2 face A',
+        'Band 1 sida A|Band 1 sida B|Band 2 sida A',
+        'Bånd 1|Bånd 2',
+        'D01|D02',
+        '1A|1B|2A',
+        'I|II|III|IV',
+        '001-050|051-100',
+        'Opening Credits|Part 1|Part 2|Back Matter',
         'Płyta 1|Płyta 2',
         'Erster Teil|Zweiter Teil|Dritter Teil|Vierter Teil',
         'Pt 00|Pt 01|Pt 43',
@@ -269,6 +292,8 @@ describe('folders are separate books', () => {
         'Book 1|Book 2',
         '01 Low Water|02 The Ebb',
         'Folge 1|Folge 2',
+        'Band 1|Band 2',
+        '28.11.25|05.12.25',
         'Saga Part 1 - Dawn|Saga Part 2 - Dusk',
         '2023|2024',
         'Глава 1|第一章',
@@ -369,6 +394,15 @@ describe('a second copy', () => {
     );
     expect([orders, copies.length]).toEqual([[['Emma 1.mp3', 'Emma 2.mp3']], 2]);
   });
+
+  it.each(['Emma.m4b', 'Emma (complete).mp3'])(
+    'is left out where %s has the album and length of the chapters',
+    async (path) => {
+      const pieces = files('*.mp3', '01|02|03', tracked({ album: 'Emma', seconds: 60 }));
+      const { orders, copies } = await sorted(all(pieces, { [path]: { album: 'Emma', seconds: 180.1 } }));
+      expect([orders, copies]).toEqual([[Object.keys(pieces)], [{ path, of: '01.mp3', isMerged: true }]]);
+    },
+  );
 
   it('of a disc is not heard twice', async () => {
     const discs = all(files('E/CD1/*.mp3', '1|2', same), files('E/CD2/*.mp3', '1|2'));

@@ -331,6 +331,23 @@ describe('an incomplete book', () => {
     expect(book).toMatchObject({ gaps: [{ clip: 1, kind: 'unfinished_download', name }], warnings: [{ href: name }] });
   });
 
+  it.each<Record<string, string>>([{ '02.mp3.part': 'x' }, { '02.mp3': '', '02.mp3.part': 'x' }])(
+    'names the unfinished download of a file in a manifest, given %j',
+    async (leftovers) => {
+      const manifest = JSON.stringify({ readingOrder: ['01.mp3', '02.mp3', '03.mp3'] });
+      const book = await bookOf({
+        ...audio('01.mp3', '03.mp3'),
+        ...leftovers,
+        '04.mp3.part': 'x',
+        'audiobook.json': manifest,
+      });
+      expect(book.problems).toMatchObject([{ href: '02.mp3', kind: 'unfinished_download' }]);
+      expect(faultsOf(book, 'warnings')).toContainEqual(
+        expect.stringMatching(/^04.mp3: is a download that did not finish/),
+      );
+    },
+  );
+
   it('is whole once the download has been fetched again', async () => {
     const book = await bookOf({
       ...audio('1.mp3', '2 (1).mp3', '3.mp3'),

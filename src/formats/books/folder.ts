@@ -27,13 +27,16 @@ export async function draftFolder(volume: Volume, candidate: Candidate, reader: 
     ...newDraft(files.length === 1 ? 'file' : 'folder', '', ordered.why),
     base: path,
     parts: ordered.files.map((file) => whole(linkTo(volume, file))),
-    secondCopies: copies,
   };
 
   const lists = new Map<string, Draft>();
   for (const list of playlists) lists.set(list, (await playlist.read(volume, list, false))!);
   if (lists.size > 0) orderByPlaylists(draft, ordered, lists, copies);
   else await orderByCue(volume, draft);
+  draft.secondCopies = copies.map(({ path, of, isMerged }) => ({
+    path,
+    of: isMerged ? draft.parts[0]?.link.target : of,
+  }));
   if (candidate.sharesAlbum) draft.title ||= ownTitle(candidate, arrived.map(tagsOf));
 
   // A playlist that names a missing file has made a problem of it.

@@ -116,7 +116,9 @@ function joined(parts: Candidate[]): Candidate {
     files: all(({ files }, inside) => files.map(inside)),
     playlists: all(({ playlists }, inside) => playlists.map(inside)),
     unfinished: all(({ unfinished = [] }, inside) => unfinished.map(inside)),
-    copies: all(({ copies = [] }, inside) => copies.map(({ path, of }) => ({ path: inside(path), of: inside(of) }))),
+    copies: all(({ copies = [] }, inside) =>
+      copies.map((copy) => ({ ...copy, path: inside(copy.path), of: inside(copy.of) })),
+    ),
     problems: all(({ problems }, inside) => problems.map((problem) => ({ ...problem, href: inside(problem.href) }))),
     warnings: all(({ warnings }, inside) => warnings.map((warning) => ({ ...warning, href: inside(warning.href) }))),
   });

@@ -20,7 +20,7 @@ export interface Candidate {
   grouping?: string;
   /** Its audio files, folder by folder in the order in which the folders are heard. For a listed book, only some. */
   files: string[];
-  /** Downloads that did not finish. One whose name is known is also among `files`, to keep its place in the order. */
+  /** Downloads that did not finish. In a book of files, one whose name is known is among `files` too, to keep its place. */
   unfinished?: string[];
   /** Files that are left out because one of `files` has the same sound. */
   copies?: SecondCopy[];

@@ -1,6 +1,16 @@
 /** Second copies of files and folders. One is left out only where both its name or tags and its sound show it. */
 import { groupBy, suffixOf } from '../files/paths.ts';
-import { albumOf, anyDiffer, type AudioFile, hasChapters, isAsLongAs, type SecondCopy, trackOf } from './evidence.ts';
+import {
+  albumOf,
+  allAgree,
+  anyDiffer,
+  type Group,
+  type AudioFile,
+  hasChapters,
+  isAsLongAs,
+  type SecondCopy,
+  trackOf,
+} from './evidence.ts';
 import { runOf } from './labels.ts';
 import { wordsOf } from './words.ts';
 
@@ -102,6 +112,21 @@ export function copiesAmong(files: AudioFile[], originals: AudioFile[], isRecode
     copies.push({ path: file.path, of: of.path });
   }
   return copies;
+}
+
+/** Takes out a file that is all of another of one folder's books: it has that book's album and its whole length. */
+export function withoutMergedCopy(books: Group[], copies: SecondCopy[][]): Group[] {
+  const [pieces, ...others] = books.map(({ files }) => files).filter((files) => files.length > 1);
+  if (!pieces || others.length > 0 || pieces.some(({ facts }) => facts?.cutShort)) return books;
+  const isMerged = ({ files: [file, second] }: Group): boolean =>
+    !second && !file!.facts?.hasCueSheet && isAsLongAs(file!, pieces) && allAgree([file!, ...pieces].map(albumOf));
+  const merged = books.find(isMerged);
+  if (!merged) return books;
+  copies.push([{ path: merged.files[0]!.path, of: pieces[0]!.path, isMerged: true }]);
+  const kept = books.filter((book) => book !== merged);
+  return kept.length > 1
+    ? kept
+    : [{ files: pieces, folder: merged.folder, name: '', position: merged.folder, why: '' }];
 }
 
 /** The file's numbers. `02 2` and `02_1` have the place of `02`, if that is among `places`. */

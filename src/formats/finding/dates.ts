@@ -34,6 +34,8 @@ const COMPACT: Record<string, RegExp> = {
   Ymd: /^(\d{4})(\d\d)(\d\d)$/,
   dmY: /^(\d\d)(\d\d)(\d{4})$/,
   mdY: /^(\d\d)(\d\d)(\d{4})$/,
+  ymd: /^(\d\d)(\d\d)(\d\d)$/,
+  dmy: /^(\d\d)(\d\d)(\d\d)$/,
 };
 /** A lower two-digit number is more likely a disc or a track than a year. */
 const FIRST_SHORT_YEAR = 13;

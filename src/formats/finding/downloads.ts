@@ -1,5 +1,7 @@
 /** What browsers and download managers leave of a download that did not finish. */
+import type { Draft } from '../draft.ts';
 import type { Fault } from '../fault.ts';
+import { linkWithFault } from '../files/links.ts';
 import { folderOf, groupBy, nameOf } from '../files/paths.ts';
 import { ARCHIVE } from '../files/suffixes.ts';
 import type { Volume } from '../files/volume.ts';
@@ -65,6 +67,17 @@ export function withDownloads(found: Candidate[], { named, unnamed }: Downloads,
     else for (const href of paths) first.warnings.push({ href, ...UNFINISHED_FAULT });
   }
   return books;
+}
+
+/** Gives the true reason why a manifest's file is missing or empty. A download that it doesn't list gets a warning. */
+export function withUnfinished(draft: Draft, paths: string[] = []): Draft {
+  const [unfinished, unlisted] = [new Set(paths), new Set(paths)];
+  for (const part of draft.parts.filter(({ link }) => unfinished.has(link.target))) {
+    part.link = linkWithFault(part.link.target, UNFINISHED_FAULT);
+    unlisted.delete(part.link.target);
+  }
+  for (const href of unlisted) draft.warnings.push({ href, ...UNFINISHED_FAULT });
+  return draft;
 }
 
 function isAudioArchive(path: string): boolean {

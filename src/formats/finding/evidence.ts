@@ -39,6 +39,8 @@ export interface AudioFile {
 export interface SecondCopy {
   path: string;
   of: string;
+  /** It holds the whole book that `of` is a file of. */
+  isMerged?: true;
 }
 
 /** The files of one book. */

@@ -5,7 +5,7 @@
 import { folderOf, groupBy, nameOf, within } from '../files/paths.ts';
 import { isPlaceholder } from '../placeholders.ts';
 import { readablePath, tidy } from '../text.ts';
-import { copiesAmong, encodingIn, originalName, withoutCopies } from './copies.ts';
+import { copiesAmong, encodingIn, originalName, withoutCopies, withoutMergedCopy } from './copies.ts';
 import {
   albumOf,
   albumWordsOf,
@@ -47,7 +47,7 @@ export async function groupFiles(paths: string[], survey: Survey): Promise<Group
     await survey.folder(files);
     const sifted = files.every(({ facts }) => facts !== undefined) ? withoutCopies(files) : { kept: files, copies: [] };
     copies.push(sifted.copies);
-    const loose = files.length > 0 ? splitFolder(sifted.kept).map(namedForParent) : [];
+    const loose = files.length > 0 ? withoutMergedCopy(splitFolder(sifted.kept), copies).map(namedForParent) : [];
 
     const [children, settled]: [Child[], Group[][]] = [[], []];
     for (const path of foldersIn.get(folder) ?? []) {

@@ -18,7 +18,7 @@ import {
 } from './evidence.ts';
 import { type Count, isMisspelling, isPiece, keyOf, type Label, runOf, workOf } from './labels.ts';
 import { commonest, isUnbroken, readNames } from './names.ts';
-import { EXTRA_RANK, type Marker, wordsOf } from './words.ts';
+import { EXTRA_RANK, type Marker, matterAtStart, wordsOf } from './words.ts';
 
 /** A folder or ZIP that holds one book, or one piece of a book. */
 export interface Sibling {
@@ -93,6 +93,7 @@ export function valueIn<Value>({ files }: Sibling, valueOf: (file: AudioFile) =>
 
 /** What comes before a folder's number, unless that only repeats the folder above. */
 export function titleOf({ before, counts, matter }: Label, parent: Label): string {
+  if (counts.length === 0 && matter !== 0 && matter === matterAtStart(before)) return '';
   const title = keyOf(counts.length === 0 && matter !== 0 ? before.slice(0, -1) : before);
   return title === keyOf(parent.before) || title === keyOf([...parent.before, ...parent.after]) ? '' : title;
 }
@@ -129,7 +130,7 @@ function areIssues(family: Family): boolean {
 
 export function isBareNumber({ label }: Sibling): boolean {
   const isPlain = ({ marker, value }: Count): boolean => !marker && value <= MOST_PIECES;
-  return label.items.length === 1 && label.counts.some(isPlain);
+  return label.counts.length > 0 && label.items.every((item) => typeof item !== 'string' && isPlain(item));
 }
 
 function isOneWholeFile({ files }: Sibling): boolean {

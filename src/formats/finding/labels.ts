@@ -1,5 +1,5 @@
 /** What one name or tag says when it is read alone: a title, and numbers that count discs, parts or books. */
-import { markedNumbers } from './numerals.ts';
+import { markedNumbers, romanNumbers } from './numerals.ts';
 import { isDigits, type Marker, markerOf, matterAtEnd, wordsOf } from './words.ts';
 
 /** The words between a number and its total, as in `2 of 9`. */
@@ -31,7 +31,9 @@ export interface Label {
 }
 
 export function labelOf(name: string): Label {
-  const words = markedNumbers(wordsOf(name));
+  // As a whole name, `IV` is a number and `2B` is the side of a tape.
+  const plain = wordsOf(/^\d\d?[ab]$/i.test(name) ? `tape ${name}` : name);
+  const words = /^[IVX]+$/.test(name) ? romanNumbers(plain) : markedNumbers(plain);
   const items: Label['items'] = [];
   for (let at = 0; at < words.length; at++) {
     const leading = isDigits(words[at + 1]) ? markerOf(words[at]) : undefined;

@@ -2,7 +2,7 @@
 import { groupBy } from '../files/paths.ts';
 import { datesIn } from './dates.ts';
 import { markedNumbers, romanNumbers, spelledNumbers } from './numerals.ts';
-import { isDigits, markerOf, matterAtEnd, matterAtStart, wordsOf } from './words.ts';
+import { isDigits, isEpisodeWord, markerOf, matterAtEnd, matterAtStart, wordsOf } from './words.ts';
 
 const collator = new Intl.Collator('en', { numeric: true, sensitivity: 'base' });
 
@@ -25,12 +25,14 @@ export function readNames(names: string[]): Name[] {
   const stems = counted.map(stemOf);
   const stem = commonest(stems.filter((each, i) => each !== undefined && starts[i] === 0));
   const numbers = counted.map((words) => words.filter(isDigits).map(Number));
-  const isOneRun = isUnbroken(numbers.flatMap((each, i) => (starts[i] === 0 ? each.slice(0, 1) : [])));
+  const isOneRun =
+    isUnbroken(numbers.flatMap((each, i) => (starts[i] === 0 ? each.slice(0, 1) : []))) ||
+    (new Set(stems).size === stems.length && counted.every(countsEpisodes));
   const isNumbered = stems.map((each, i) => each !== undefined && starts[i] === 0 && (isOneRun || each === stem));
   const ranks = counted.map((words, i) => (isNumbered[i] ? 0 : starts[i] || matterAtEnd(words)));
   // Among titles, `Introduction to Birds` is one more title.
   const amongNumbers = 2 * isNumbered.filter(Boolean).length > ranks.filter((rank) => rank === 0).length;
-  const times = timesOf(plain);
+  const times = timesOf(plain) ?? timesAroundNewYear(plain);
   return counted.map((words, i) => {
     const isBareMatter = starts[i] !== 0 && starts[i] === matterAtEnd(words);
     const rank = amongNumbers || isBareMatter ? ranks[i]! : 0;
@@ -114,6 +116,21 @@ function stemOf(words: string[]): string | undefined {
         .slice(0, end)
         .filter((word) => !markerOf(word))
         .join(' ');
+}
+
+/** Whether the first number is an episode's, as in `Seeds (Ep. 12)` and `Seeds S01E12`. */
+function countsEpisodes(words: string[]): boolean {
+  const at = words.findIndex(isDigits);
+  return at > 0 && (isEpisodeWord(words[at - 1]!) || (words[at - 1] === 's' && words[at + 1] === 'e'));
+}
+
+/** Issues that are numbered by week or month start again each year: `Echo 52 2025`, then `Echo 1 2026`. */
+function timesAroundNewYear(names: string[][]): number[] | undefined {
+  const issues = names.map((words) => /^(\D*)(\d\d?) (20\d\d)$/.exec(words.join(' ')));
+  if (!issues.every((issue) => issue !== null) || new Set(issues.map(([, title]) => title)).size > 1) return undefined;
+  const years = new Set(issues.map(([, , , year]) => Number(year)));
+  if (!isUnbroken([...years]) || isUnbroken(issues.map(([, , number]) => Number(number)))) return undefined;
+  return issues.map(([, , number, year]) => Date.UTC(Number(year), 0, Number(number)));
 }
 
 /** A number that comes before the date, as in `03 - 1 May 1945`, outranks it. */

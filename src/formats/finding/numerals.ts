@@ -12,6 +12,8 @@ const CARDINALS = [
   'un deux trois quatre cinq six sept huit neuf dix onze douze treize quatorze quinze seize',
   'uno dos tres cuatro cinco seis siete ocho nueve diez once doce trece catorce quince dieciséis diecisiete dieciocho diecinueve',
   'uno due tre quattro cinque sei sette otto nove dieci undici dodici tredici quattordici quindici sedici diciassette diciotto diciannove',
+  'um dois três quatro cinco seis sete oito nove dez',
+  'yksi kaksi kolme neljä viisi kuusi seitsemän kahdeksan yhdeksän kymmenen',
   'один два три четыре пять шесть семь восемь девять десять',
   'ein',
   '上 中 下',
@@ -64,6 +66,8 @@ const ANY_TEN = wordsOf(TENS.join(' ')).join('|');
 /** Such as `tjueen` and `einundzwanzig`. */
 const COMPOUND = new RegExp(`^(?:(${ANY_TEN})(.+)|(.+?)(?:und|og|en)(${ANY_TEN}))$`);
 const AND = new Set(['and', 'et', 'y']);
+/** The sides of tapes. The Cyrillic letters count in the same way as the Latin ones. */
+const SIDES = [...'abcdабвг'];
 const ROMAN = /^c{0,3}(xc|xl|l?x{0,3})(ix|iv|v?i{0,3})$/;
 const ROMAN_DIGITS: Record<string, number> = { i: 1, v: 5, x: 10, l: 50, c: 100 };
 
@@ -83,8 +87,9 @@ export function romanNumbers(words: string[]): string[] {
 export function markedNumbers(words: string[]): string[] {
   return replaced(words, (at) => {
     const marker = markerOf(words[at - 1]);
-    const endsDisc = at === words.length - 1 && isDigits(words[at - 1]) && markerOf(words[at - 2]) === 'disc';
-    if ((marker === 'disc' || endsDisc) && /^[a-d]$/.test(words[at]!)) return [words[at]!.charCodeAt(0) - 96, 1];
+    const isDisc = (place: number): boolean => markerOf(words[place]) === 'disc';
+    const endsDisc = isDisc(at - 2) && isDigits(words[at - 1]) && (at === words.length - 1 || isDisc(at + 1));
+    if ((marker === 'disc' || endsDisc) && SIDES.includes(words[at]!)) return [(SIDES.indexOf(words[at]!) % 4) + 1, 1];
     if (marker) return isDigits(words[at - 2]) && at === 2 ? undefined : (spelledAt(words, at) ?? romanAt(words, at));
     const isBeforeMarker = markerOf(words[at + 1]) && !isDigits(words[at + 2]);
     return isBeforeMarker ? spelledAt(words, at) : undefined;

@@ -10,7 +10,7 @@ import { audioFilter, PLAYLIST } from '../files/suffixes.ts';
 import { SKIP_FAULTS, type Volume } from '../files/volume.ts';
 import { type Candidate, faulty, newCandidate } from './candidate.ts';
 import { homeOf } from './discs.ts';
-import { findDownloads, UNFINISHED_FAULT, withDownloads } from './downloads.ts';
+import { findDownloads, withDownloads } from './downloads.ts';
 import type { Facts } from './evidence.ts';
 import { groupFiles } from './grouping.ts';
 import { applyPlaylists, NONE_EXIST, type UnusableList } from './playlists.ts';
@@ -42,12 +42,16 @@ export async function search(volume: Volume, reader: AudioReader, options: Searc
   const unclaimed = [...audio].filter((path) => !claimed.has(path));
   const loose: string[][] = [];
   const packaged = reader.isPacked ? owners.get('') : undefined;
-  const leftOut = (file: string, { path }: Candidate): Problem =>
-    downloads.named.has(file) ? { href: file, ...UNFINISHED_FAULT } : unlisted(file, path);
+  const ownerOf = (folder: string): Candidate | undefined =>
+    owners.get(folder) ?? (owners.size > 0 ? owners.get(homeOf(folder)) : undefined) ?? packaged;
+  for (const file of downloads.named.keys()) {
+    const book = audio.has(file) ? ownerOf(folderOf(file)) : undefined;
+    if (book) (book.unfinished ??= []).push(file);
+  }
   for (const [folder, files] of groupBy(unclaimed, folderOf)) {
-    const book = owners.get(folder) ?? (owners.size > 0 ? owners.get(homeOf(folder)) : undefined) ?? packaged;
-    if (book) for (const file of files) book.warnings.push(leftOut(file, book));
-    else loose.push(files);
+    const book = ownerOf(folder);
+    if (!book) loose.push(files);
+    else for (const file of files) if (!downloads.named.has(file)) book.warnings.push(unlisted(file, book.path));
   }
   const grouped = await groupFiles(loose.flat(), new Survey((path) => factsOf(volume, reader, path), reader.isPacked));
   const found = grouped.books.map(({ folder, files, why, ...names }) =>

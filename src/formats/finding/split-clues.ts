@@ -32,6 +32,9 @@ const THRESHOLD = 1;
 /** More short files than this, each from another album, are a collection of songs or tales. */
 const COLLECTION = { files: 8, seconds: 15 * 60 };
 
+/** Few chapters are this long, and those have a number or a tag. */
+const STORY_SECONDS = 45 * 60;
+
 export const each = <Value>(books: Division, valueOf: (file: AudioFile) => Value): (Value | undefined)[] =>
   books.map((files) => commonest(files.map(valueOf).filter((value) => value !== undefined)));
 const mostFiles = (books: Division, holds: (file: AudioFile) => unknown): boolean => most(books.flat(), holds);
@@ -48,6 +51,8 @@ const CLUES: Clue<Division>[] = [
   [3, 'the album tags differ', (books) => anyDiffer(each(books, albumWordsOf))],
   [3, 'each M4B file has its own album', (books) => albumsDiffer(books) && mostFiles(books, hasBookSuffix)],
   [2, 'they are M4B files', (books) => mostFiles(books, hasBookSuffix)],
+  [2, 'each name gives another author', (books) => areUnrelated(books) && allDiffer(each(books, authorInName))],
+  [2, 'each is long, and nothing links them', (books) => areUnrelated(books) && mostFiles(books, isStoryLong)],
   [2, 'the track numbers start again', (books) => books.filter(startsAtTrackOne).length > 1],
   [2, 'the names match the albums', (books) => albumsDiffer(books) && most(books, isCalledByAlbum)],
   [
@@ -61,6 +66,11 @@ const CLUES: Clue<Division>[] = [
   [-3, 'the names are numbered in one run', (books) => isNumbered(books.flat()) && !areOwnRuns(books)],
   [-3, 'they are tracks picked from several albums', arePicked],
   [-4, 'the track numbers run on', (books) => tracksRunOn(books.flat()) && !mostFiles(books, isChapteredM4b)],
+  [
+    -4,
+    'the names count chapters',
+    (books) => areSingles(books) && isNumbered(books.flat()) && mostFiles(books, isChapter),
+  ],
   [-4, 'the numbers weave them together', areInterleaved],
   [-5, 'they are many short pieces', isCollection],
   [-5, 'they are numbered as discs', areDiscs],
@@ -87,6 +97,25 @@ export function titleOf({ facts }: AudioFile): string | undefined {
 
 export function isOwnAlbum(file: AudioFile): boolean {
   return file.label.counts.length === 0 && isNamedForAlbum([file]);
+}
+
+/** Whether the files stand alone, with no album, track or number that would give them an order. */
+function areUnrelated(books: Division): boolean {
+  const isLinked = (file: AudioFile): boolean => Boolean(file.album ?? trackOf(file)) || isMatter(file);
+  return areSingles(books) && !books.flat().some(isLinked) && !isNumbered(books.flat());
+}
+
+/** The `Ann Lee` of `Ann Lee - Low Water`. */
+function authorInName({ name }: AudioFile): string | undefined {
+  return /^((?:\p{Lu}[\p{L}.,'-]* ){2,4})[-–] \S/u.exec(name)?.[1];
+}
+
+function isStoryLong({ facts }: AudioFile): boolean {
+  return (facts?.duration ?? 0) >= STORY_SECONDS;
+}
+
+function isChapter({ label }: AudioFile): boolean {
+  return label.counts.some(({ marker }) => marker === 'chapter') && label.after.length > 0;
 }
 
 function isChapteredM4b(file: AudioFile): boolean {

@@ -7,16 +7,20 @@ const CHINESE_NUMBER = '[〇零一二两三四五六七八九十百千]{1,9}';
 const CHINESE_UNIT = '[章回节節集期话話部篇卷巻册碟盘课課讲講]';
 /** A numeral counts after the ordinal sign, after `volume`, or as a word of its own: elsewhere it is part of a title. */
 const CHINESE_COUNT = new RegExp(
-  `第 ?(${CHINESE_NUMBER}|\\d+) ?(${CHINESE_UNIT})?|(?<!\\p{L})([卷巻]?)(${CHINESE_NUMBER})(${CHINESE_UNIT})?(?!\\p{L})`,
+  `第 ?(${CHINESE_NUMBER}|\\d+) ?(${CHINESE_UNIT})?|(?<!\\p{L})([卷巻其]?)(${CHINESE_NUMBER})(${CHINESE_UNIT})?(?!\\p{L})`,
   'gu',
 );
 
 /** As in `EmmaCD1`. */
 const GLUED_MARKER = /(?<=[a-z])(?=(?:CD|cd|Dis[ck]|Part|Teil)[ _]?\d)/g;
 
+/** Words for a disc or tape that would be lost among others: `Bånd` is a tape, but `Band` a volume unless it has sides. */
+const DISGUISED_DISC =
+  /(?<![\p{L}\d])(?:(?:bånd|ba\u030and)(?!\p{L})|band(?= ?\d+\W{1,3}sid[ae])|k7(?= )|d(?=\d\d?$))/giu;
+
 /** A name's runs of letters and of digits, in lower case and without accents. The digits of any script become 0 to 9. */
 export function wordsOf(name: string): string[] {
-  const spaced = name.replace(GLUED_MARKER, ' ');
+  const spaced = name.replace(GLUED_MARKER, ' ').replace(DISGUISED_DISC, 'disc');
   if (/^[ -~]*$/.test(spaced)) return spaced.toLowerCase().match(/\d+|[a-z]+/g) ?? [];
   const plain = readablePath(spaced)
     .normalize('NFKD')
@@ -24,6 +28,7 @@ export function wordsOf(name: string): string[] {
     .normalize()
     .toLowerCase()
     .replace(/[^\P{Nd}0-9]/gu, digitOf)
+    .replace(/([上中下])[卷巻册部篇]/g, ' 部 $1 ')
     .replace(CHINESE_COUNT, (_, ordinal?: string, unit?: string, volume?: string, bare?: string, after?: string) => {
       return ` ${unit ?? after ?? volume ?? ''} ${chineseValue(ordinal ?? bare!)} `;
     });
@@ -56,9 +61,10 @@ function chineseValue(numeral: string): string {
 /** A marker is a word that says what the number beside it counts, as in `Disc 2`. */
 export const MARKERS = {
   disc: `cd disc disk disco disque dysk platte plate skiva skive levy lemez płyta schijf tape cassette kassette kassett
-    kasett kassetti kaseta cinta bånd mc side seite sida face cara lado lato kant puoli strona диск кассета сторона 碟 盘`,
-  part: `part pt teil del deel partie parte osa część část díl rész часть частина μέρος section abschnitt akt act 部 篇`,
-  chapter: `chapter chap ch kapitel kapittel kap chapitre capítulo capitolo cap hoofdstuk luku rozdział kapitola fejezet
+    kasett kasetti kassetti kaseta kazeta kazetta casete cassetta cass kass cinta fita nauha bandje bånd mc dvd side seite
+    sida face cara lado lato kant puoli strona strana oldal диск кассета сторона δίσκος ディスク 碟 盘`,
+  part: `part pt teil del deel partie parte osa część část díl rész часть частина μέρος section abschnitt akt act bölüm 部 篇 부`,
+  chapter: `chapter chapters chap ch kapitel kapittel kap chapitre capítulo capitolo cap hoofdstuk luku rozdział kapitola fejezet
     глава розділ κεφάλαιο track spor spår titel piste pista traccia raita трек 章 回 节 節`,
   series: `book bk buch bok bog boek livre libro livro kirja księga kniha книга volume vol band bind tome tomo том folge
     season staffel 巻 卷 册`,
@@ -85,7 +91,7 @@ export function isEpisodeWord(word: string): boolean {
 
 /** What comes before the chapters, in the order in which books have it. */
 const FRONT_MATTER = [
-  'opening credits|opening|title|titel|tittel|ansage|vorspann',
+  'opening credits|opening|front matter|title|titel|tittel|ansage|vorspann',
   'dedication|widmung|dédicace|dedicatoria',
   'epigraph',
   'foreword|vorwort|forord|förord|voorwoord|avant propos|prefacio|prefazione|esipuhe|przedmowa|предисловие|前言|まえがき',
@@ -98,7 +104,7 @@ const BACK_MATTER = [
   'conclusion|schluss|заключение',
   'epilogue|epilog|epiloog|epílogo|epilogi|эпилог|尾声|终章|終章|エピローグ',
   'afterword|nachwort|etterord|efterord|nawoord|postface|posłowie|послесловие|后记|後記|あとがき',
-  'appendix|anhang|annexe|apéndice|приложение',
+  'appendix|back matter|anhang|annexe|apéndice|приложение',
   'acknowledgments|acknowledgements|danksagung|remerciements|agradecimientos',
   'about the author',
   'end credits|closing credits|outro|credits|closing|abspann|absage',
