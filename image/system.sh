@@ -2,7 +2,7 @@
 # shellcheck shell=bash disable=SC2154
 
 # All that starts at boot. src/machine/configure.ts starts the network's units, if lytte.toml asks for them.
-ENABLED_UNITS=(lytte.service lytte-card-{configure,devices,report,trial}.service {systemd-timesyncd,bluetooth,bluealsa}.service)
+ENABLED_UNITS=(lytte.service lytte-card-{configure,devices,report,trial,wifi}.service {systemd-timesyncd,bluetooth,bluealsa}.service)
 
 # Units that would offer a login, that have no use on a read-only root, or that only make the boot slower.
 MASKED_UNITS=(

@@ -5,7 +5,7 @@ import { parseConfig, readConfigText } from '../config/load.ts';
 import { SYSTEM_CONFIG } from '../config/paths.ts';
 import type { Config } from '../config/schema.ts';
 import { messageOf } from '../errors.ts';
-import { AUTHORIZED_KEYS_FILE, LAST_GOOD_CONFIG, NOTES_FILE, WIFI_FILE, WIFI_INTERFACE } from './paths.ts';
+import { AUTHORIZED_KEYS_FILE, LAST_GOOD_CONFIG, NOTES_FILE, WIFI_FILE } from './paths.ts';
 import { findTimeZone } from './time-zone.ts';
 import { supplicantConfig } from './wifi.ts';
 
@@ -32,11 +32,10 @@ export async function configureMachine(): Promise<void> {
 /** None of these is enabled in the image, so the card has no network unless the config needs one. */
 export function wantedUnits({ wifi, ssh, helper, playback }: Config): string[] {
   const units = [
-    ...(wifi.name === null ? [] : [`wpa_supplicant@${WIFI_INTERFACE}.service`]),
     ...(ssh.authorized_keys.length === 0 ? [] : ['ssh.service']),
     ...(helper.enabled ? ['avahi-daemon.service', 'lytte-web.socket'] : []),
   ];
-  return units.length > 0 || playback.allow_remote
+  return units.length > 0 || wifi.name !== null || playback.allow_remote
     ? ['systemd-networkd.service', 'systemd-resolved.service', ...units]
     : [];
 }

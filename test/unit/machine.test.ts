@@ -11,7 +11,7 @@ describe('the network', () => {
   test.each([
     ['', []],
     ['[wifi]\nname = ""\npassword = "correct horse"\n[ssh]\nauthorized_keys = [""]', []],
-    ['[wifi]\nname = "Home"', [...network, 'wpa_supplicant@wlan0.service']],
+    ['[wifi]\nname = "Home"', network],
     ['[ssh]\nauthorized_keys = "ssh-ed25519 AAAAC3Nz me@home"', [...network, 'ssh.service']],
     ['[helper]\nenabled = true', [...network, 'avahi-daemon.service', 'lytte-web.socket']],
     ['[playback]\nallow_remote = true', network],

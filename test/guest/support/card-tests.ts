@@ -9,7 +9,7 @@ import { eventually, onHost } from './guest.ts';
 
 const BOOK_START = 1000;
 const HARDWARE = { qemu: ['-device', 'usb-kbd'] };
-const NETWORK_UNITS = 'systemd-networkd systemd-resolved wpa_supplicant@wlan0 ssh avahi-daemon lytte-web.socket';
+const NETWORK_UNITS = 'systemd-networkd systemd-resolved lytte-card-wifi ssh avahi-daemon lytte-web.socket';
 /** What lytte's pipelines and the common kinds of file need. */
 const ELEMENTS = `alsasink scaletempo mpg123audiodec avdec_aac qtdemux flacdec opusdec vorbisdec speexdec matroskademux
   asfdemux avdec_wmav2 aiffparse wavpackdec avdec_ape musepackdec amrnbdec equalizer-3bands audiodynamic`.split(/\s+/);
