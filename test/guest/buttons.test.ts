@@ -1,15 +1,14 @@
 // Pins on simulated GPIO chips and keys on emulated keyboards, read by the installed service as its own user.
-import { copyFileSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, beforeEach, describe, expect, test } from 'vitest';
 import { act, bootAppliance, configure, reaches, showJournalOnFailure } from './support/appliance.ts';
+import { BUSY_PIN, SimulatedChips } from './support/chips.ts';
 import { eventually, type Guest, onHost } from './support/guest.ts';
 import { makeBook, makeStick } from './support/sticks.ts';
 
 const QUIET = '[voice]\nenabled = false\n';
 const EXAMPLE = '[gpio.mapping]\n"1" = "toggle_play_pause"\n"2" = "cycle_volume 5"\n"1+2" = "cycle_volume -5"\n';
-const CHIPS = '/sys/kernel/config/gpio-sim';
-const BUSY_PIN = 9;
 
 /** Answers version 2 of the character device as a kernel before 5.10 does. */
 const OLD_KERNEL = `
@@ -23,27 +22,9 @@ const OLD_KERNEL = `
   }`;
 
 let guest: Guest;
+let chips: SimulatedChips;
 
-const addChip = (name: string, label: string) =>
-  guest.run(`mkdir -p ${CHIPS}/${name}/bank/line${BUSY_PIN}/hog; cd ${CHIPS}/${name}/bank
-    echo 28 >num_lines; echo ${label} >label
-    echo rival >line${BUSY_PIN}/hog/name; echo input >line${BUSY_PIN}/hog/direction
-    echo 1 >../live`);
-const removeChip = (name: string) => guest.run(`echo 0 >${CHIPS}/${name}/live`);
-
-/** Runs a script that works a chip's pins. It is timed by the guest, so a busy host can't turn a press into a hold. */
-const onPins = (script: string, chip = 'expander') =>
-  guest.run(`cd /sys/devices/platform/$(<${CHIPS}/${chip}/dev_name)/$(<${CHIPS}/${chip}/bank/chip_name)
-    exec 3<> <(:)
-    rest() { read -t $1 -u 3 || true; }
-    high() { echo pull-up >sim_gpio$1/pull; rest \${2:-0.075}; }
-    low() { echo pull-down >sim_gpio$1/pull; rest \${2:-0.075}; }
-    press() { high $1; low $1; }
-    ground() { low $1 \${2:-0.15}; high $1 0.15; }
-    bounce() { high $1 0.002; low $1 0.002; high $1 0.002; low $1 0.002; high $1
-               low $1 0.002; high $1 0.002; low $1 0.002; high $1 0.002; low $1; }
-    ${script}
-    rest 0.3`);
+const onPins = (script: string, chip = 'expander') => chips.run(chip, script);
 
 const pid = () => guest.run('systemctl show -P MainPID lytte');
 const log = () =>
@@ -86,10 +67,8 @@ const tap = (key: string) => keys(edge(key, true), edge(key, false));
 beforeAll(async () => {
   // With no PS/2 keyboard, a key can only come from the one that a test means.
   guest = await bootAppliance({ qemu: ['-machine', 'i8042=off', '-device', 'virtio-keyboard-pci'] });
-  copyFileSync(await onHost('test/guest/support/make-gpio-sim'), join(guest.share, 'gpio-sim.ko'));
-  await guest.run(`modprobe configfs; insmod /share/gpio-sim.ko
-    mountpoint -q /sys/kernel/config || mount -t configfs none /sys/kernel/config`);
-  await addChip('expander', 'expander');
+  chips = await SimulatedChips.load(guest);
+  await chips.add('expander', 'expander');
   await onHost('cc', '-o', join(guest.share, 'gpio-line'), 'test/guest/support/gpio-line.c');
   await guest.insert(await makeStick(guest, { book: await makeBook(guest, 'Emma', 1000) }));
   await reaches(guest, { title: 'Emma' });
@@ -305,18 +284,18 @@ describe.each(['cdev', 'sysfs'])('pins through %s', (backend) => {
     const started = await pid();
     for (const label of ['pinctrl-bcm2835', 'pinctrl-bcm2711', 'pinctrl-rp1']) {
       await act(guest, 'navigate 0; volume 50');
-      await addChip(label, label);
+      await chips.add(label, label);
       await holdsPins(backend, 1);
       await onPins('press 17', label);
       await reaches(guest, { volume: 77, trouble: null });
-      await removeChip(label);
+      await chips.remove(label);
       await reaches(guest, { state: 'playing', trouble: { message: '/dev/gpiochip1 has gone' } });
     }
     expect(await pid()).toBe(started);
   });
 
   test('the installed five-button layout works with buttons to ground', async () => {
-    await addChip('header', 'pinctrl-rp1');
+    await chips.add('header', 'pinctrl-rp1');
     // What config.txt does on a Pi. The character device must do without it.
     if (backend === 'sysfs') await onPins('for pin in 17 22 23 24 27; do high $pin; done', 'header');
     const layout = await guest.run('cat /usr/lib/lytte/layouts/five-buttons.toml');
@@ -329,7 +308,7 @@ describe.each(['cdev', 'sysfs'])('pins through %s', (backend) => {
     await reaches(guest, { position: 200, state: 'paused' });
     await onPins('ground 17', 'header');
     await reaches(guest, { state: 'playing', trouble: null });
-    await removeChip('header');
+    await chips.remove('header');
   });
 });
 
