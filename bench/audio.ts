@@ -2,6 +2,7 @@
 import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { makeBook } from '../test/support/books.ts';
+import { makeShelf } from '../test/support/shelves.ts';
 import { makeLongMp3, makeM4b } from '../test/support/long-audio.ts';
 
 export const LATE_IN_LONG_BOOK = 44 * 3600;
@@ -38,6 +39,8 @@ export async function makeAudio(cache: string) {
     joinsAac: await made('joins-aac', parts('m4a', 2, 22_050, 1)),
     hundred: await made('hundred', copies(100)),
     thousand: await made('thousand', copies(1000)),
+    fifty: await made('shelf-50', (folder) => makeShelf(folder, 50, 20)),
+    fiveHundred: await made('shelf-500', (folder) => makeShelf(folder, 500, 20)),
     xing: join(vbr, 'xing.mp3'),
     bare: join(vbr, 'bare.mp3'),
     long: join(long, 'long.m4b'),

@@ -5,66 +5,14 @@ import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { packageRoot } from '../src/package-root.ts';
 import { type Books, LATE_IN_LONG_BOOK } from './audio.ts';
-import { forgetBooks, lytte, LYTTE_SOCKET, mpd, mpv, NODE, type Player, type Running } from './players.ts';
+import { forgetBooks, lytte, LYTTE_SOCKET, NODE, type Player, type Running } from './players.ts';
 import { timed, usage } from './processes.ts';
+import { jump, newBooks } from './new-sound.ts';
 import { env, listenTo, openStreams, timeToSound } from './room.ts';
+import type { Row } from './table.ts';
+import { medians, memoryOf, ofEach, playing, startToSound } from './trials.ts';
 
-export interface Row {
-  measure: string;
-  unit: string;
-  lytte: number;
-  mpd?: number;
-  mpv?: number;
-  /** What lytte is compared with, where that isn't mpv. */
-  against?: [name: string, value: number];
-  goal?: { ratio: number } | { most: number };
-}
-
-const PLAYERS: Record<'mpd' | 'mpv' | 'lytte', Player> = { mpd, mpv, lytte };
 const SEEK_TARGETS = [6543.21, 1234.56, 7100.07, 333.33, 4000.42, 2718.28];
-/** Long enough for the reader process to have indexed and gone. */
-const SETTLING_SECONDS = 8;
-
-/** Takes turns, so that a change in the machine's mood touches all alike. */
-async function medians<Name extends string>(rounds: number, trials: Record<Name, () => Promise<number>>) {
-  const results = Object.entries<() => Promise<number>>(trials).map(([name, trial]) => ({
-    name,
-    trial,
-    all: [] as number[],
-  }));
-  for (let round = 0; round < rounds; round++) for (const { trial, all } of results) all.push(await trial());
-  return Object.fromEntries(results.map(({ name, all }) => [name, all.sort((a, b) => a - b)[rounds >> 1]])) as Record<
-    Name,
-    number
-  >;
-}
-
-function ofEach(rounds: number, trial: (player: Player) => Promise<number>) {
-  return medians(rounds, {
-    mpd: () => trial(PLAYERS.mpd),
-    mpv: () => trial(PLAYERS.mpv),
-    lytte: () => trial(PLAYERS.lytte),
-  });
-}
-
-async function playing<T>(
-  player: Player,
-  path: string,
-  at: number | undefined,
-  use: (running: Running, wait: number) => Promise<T> | T,
-) {
-  let running!: Running;
-  const wait = await timeToSound(async () => (running = await player(path, at)));
-  try {
-    return await use(running, wait);
-  } finally {
-    await running.end();
-  }
-}
-
-const startToSound = (player: Player, path: string, at?: number) => playing(player, path, at, (_, wait) => wait);
-const memoryOf = (player: Player, path: string, at?: number) =>
-  playing(player, path, at, ({ pid }) => delay(SETTLING_SECONDS * 1000).then(() => usage.megabytes(pid)));
 
 async function rateOf(count: () => number, seconds: number) {
   const before = count();
@@ -84,9 +32,8 @@ async function* start({ book }: Books): AsyncGenerator<Row> {
     unit: 'ms',
     ...warm,
     against: ["mpv's start", cold.mpv],
-    goal: { ratio: 0.5 },
   };
-  yield { measure: 'process start to sound, known book', unit: 'ms', ...cold, goal: { ratio: 1.5 } };
+  yield { measure: 'process start to sound, known book', unit: 'ms', ...cold };
 }
 
 /** Books of 20 files that were never on a stick. Every tenth opens with the real book's first file, as with a jingle. */
@@ -128,7 +75,6 @@ async function* store({ book }: Books): AsyncGenerator<Row> {
     unit: 'ms',
     ...among,
     against: ['with one', alone.lytte],
-    goal: { ratio: 1.5 },
   };
 }
 
@@ -137,7 +83,7 @@ async function* menu({ book }: Books): AsyncGenerator<Row> {
   await running.send(`load ${book}; menu`);
   const next = await medians(9, { lytte: () => timeToSound(() => running.send('menu next')) });
   await running.end();
-  yield { measure: 'a press in the menu, until the next entry is heard', unit: 'ms', ...next, goal: { most: 150 } };
+  yield { measure: 'a press in the menu, until the next entry is heard', unit: 'ms', ...next };
 }
 
 async function* seek({ xing, bare }: Books): AsyncGenerator<Row> {
@@ -155,14 +101,12 @@ async function* seek({ xing, bare }: Books): AsyncGenerator<Row> {
     measure: 'worst seek miss, 2 h VBR MP3',
     unit: 'ms',
     ...(await ofEach(1, worstMiss(xing))),
-    goal: { most: 20 },
   };
   forgetBooks();
   yield {
     measure: 'the same with no Xing header',
     unit: 'ms',
     ...(await ofEach(1, worstMiss(bare))),
-    goal: { most: 60 },
   };
   const duration = await playing(lytte, bare, 0, async ({ send }) => JSON.parse(await send('status')).status.duration);
   yield { measure: "error in that file's duration", unit: 'ms', lytte: Math.abs(duration - 7200) * 1000 };
@@ -185,7 +129,6 @@ async function* joins({ joinsMp3, joinsAac }: Books): AsyncGenerator<Row> {
       measure: `silence added over three joins, ${format}`,
       unit: 'ms',
       ...(await ofEach(1, added(path))),
-      goal: { most: 10 },
     };
   }
 }
@@ -199,31 +142,31 @@ async function* bytes({ xing, joinsMp3 }: Books): AsyncGenerator<Row> {
     1,
     async (player) => ((await read(player, xing, 7100)) - (await read(player, joinsMp3, 0))) / 1e6,
   );
-  yield { measure: 'bytes read to resume near the end of that file', unit: 'MB', ...extra, goal: { most: 2 } };
+  yield { measure: 'bytes read to resume near the end of that file', unit: 'MB', ...extra };
 }
 
 async function* long(books: Books): AsyncGenerator<Row> {
   const first = await medians(3, { lytte: () => (forgetBooks(), startToSound(lytte, books.long, LATE_IN_LONG_BOOK)) });
   const known = await ofEach(3, (player) => startToSound(player, books.long, LATE_IN_LONG_BOOK));
-  yield { measure: '45 h M4B: start to sound at 44 h', unit: 'ms', ...known, goal: { ratio: 0.5 } };
+  yield { measure: '45 h M4B: start to sound at 44 h', unit: 'ms', ...known };
   yield {
     measure: 'the same, never seen before',
     unit: 'ms',
     ...first,
     against: ['mpv', known.mpv],
-    goal: { ratio: 0.5 },
   };
   const memory = await ofEach(1, (player) => memoryOf(player, books.long, LATE_IN_LONG_BOOK));
-  yield { measure: '45 h M4B: memory', unit: 'MB', ...memory, goal: { ratio: 0.4 } };
+  yield { measure: '45 h M4B: memory', unit: 'MB', ...memory };
 }
 
 async function* memory({ book, xing }: Books): AsyncGenerator<Row> {
   forgetBooks();
   const first = await memoryOf(lytte, xing);
   const known = await ofEach(3, (player) => memoryOf(player, xing));
-  const goal = { ratio: 1.25 };
-  yield { measure: 'memory playing an MP3', unit: 'MB', ...known, goal };
-  yield { measure: 'the same after first reading it', unit: 'MB', lytte: first, against: ['mpv', known.mpv], goal };
+  yield { measure: 'memory playing an MP3', unit: 'MB', ...known };
+  const unshared = await ofEach(1, (player) => memoryOf(player, xing, undefined, usage.anonymousMegabytes));
+  yield { measure: 'of that, what no file backs', unit: 'MB', ...unshared };
+  yield { measure: 'the whole, after first reading the file', unit: 'MB', lytte: first, against: ['mpv', known.mpv] };
   const [once, twice] = await playing(lytte, book, 0, async (running) => {
     const churn = async () => {
       for (let load = 0; load < 200; load++) {
@@ -240,14 +183,12 @@ async function* memory({ book, xing }: Books): AsyncGenerator<Row> {
     unit: 'MB',
     lytte: once,
     against: ['mpv', known.mpv],
-    goal,
   };
   yield {
     measure: 'and after as many again',
     unit: 'MB',
     lytte: twice,
     against: ['before', once],
-    goal: { ratio: 1.05 },
   };
 }
 
@@ -259,7 +200,7 @@ async function* cpu({ book }: Books): AsyncGenerator<Row> {
       return 100 * (await rateOf(() => usage.cpuSeconds(pid), 30));
     });
   const plain = await ofEach(1, share);
-  yield { measure: 'CPU playing', unit: '%', ...plain, goal: { ratio: 1 } };
+  yield { measure: 'CPU playing', unit: '%', ...plain };
   const shaped = await share(lytte, 'set levelling on; set skip_silence on; set tone 3');
   forgetBooks();
   yield {
@@ -267,7 +208,6 @@ async function* cpu({ book }: Books): AsyncGenerator<Row> {
     unit: '%',
     lytte: shaped,
     against: ['mpv', plain.mpv],
-    goal: { ratio: 1 },
   };
 }
 
@@ -279,11 +219,11 @@ async function* idle({ book }: Books): AsyncGenerator<Row> {
       await running.pause();
       return wakeUps(running).finally(async () => streams.set(player, await openStreams()));
     });
-  yield { measure: 'wake-ups when long paused', unit: '/s', ...(await ofEach(1, paused)), goal: { most: 0.2 } };
+  yield { measure: 'wake-ups when long paused', unit: '/s', ...(await ofEach(1, paused)) };
   const held = await ofEach(1, async (player) => streams.get(player)!);
-  yield { measure: 'sound streams held then', unit: '', ...held, goal: { most: 0 } };
+  yield { measure: 'sound streams held then', unit: '', ...held };
   const empty = await lytte();
-  yield { measure: 'wake-ups when empty', unit: '/s', lytte: await wakeUps(empty), goal: { most: 0.2 } };
+  yield { measure: 'wake-ups when empty', unit: '/s', lytte: await wakeUps(empty) };
   await empty.end();
 }
 
@@ -295,7 +235,7 @@ async function* ctl({ book }: Books): AsyncGenerator<Row> {
     lytte: () => timed([NODE, join(packageRoot, 'dist/lytte-ctl.cjs'), '--socket', LYTTE_SOCKET, 'status'], env),
   });
   await running.end();
-  yield { measure: '`lytte-ctl status`', unit: 'ms', ...own, against: ['`node -e 0`', node], goal: { ratio: 1.5 } };
+  yield { measure: '`lytte-ctl status`', unit: 'ms', ...own, against: ['`node -e 0`', node] };
 }
 
 async function* scan({ hundred, thousand }: Books): AsyncGenerator<Row> {
@@ -318,9 +258,23 @@ async function* scan({ hundred, thousand }: Books): AsyncGenerator<Row> {
     unit: 'ms',
     ...own,
     against: ['`gst-discoverer-1.0`', peer],
-    goal: { ratio: 1 },
   };
-  yield { measure: 'the same', unit: 'ms', ...own, against: ['100 files', few], goal: { ratio: 12 } };
+  yield { measure: 'the same', unit: 'ms', ...own, against: ['100 files', few] };
 }
 
-export const MEASURES = { start, store, menu, seek, joins, bytes, long, memory, cpu, idle, ctl, scan };
+export const MEASURES = {
+  start,
+  new: newBooks,
+  jump,
+  store,
+  menu,
+  seek,
+  joins,
+  bytes,
+  long,
+  memory,
+  cpu,
+  idle,
+  ctl,
+  scan,
+};

@@ -58,6 +58,8 @@ const field = (path: string, name: string) => Number(new RegExp(`^${name}:\\s+(\
 /** Each counts the process and all its children. */
 export const usage = {
   megabytes: (pid: number) => sum(familyOf(pid).map((one) => field(`/proc/${one}/smaps_rollup`, 'Pss'))) / 1024,
+  anonymousMegabytes: (pid: number) =>
+    sum(familyOf(pid).map((one) => field(`/proc/${one}/smaps_rollup`, 'Pss_Anon'))) / 1024,
   bytesRead: (pid: number) => sum(familyOf(pid).map((one) => field(`/proc/${one}/io`, 'rchar'))),
   cpuSeconds: (pid: number) =>
     sum(familyOf(pid).flatMap((one) => read(`/proc/${one}/stat`).split(') ')[1].split(' ').slice(11, 15).map(Number))) /

@@ -54,3 +54,27 @@ export async function listenTo(act: () => unknown, seconds: number) {
   await delay(seconds * 1000);
   return hear(Int16Array.from(chunks.flatMap(({ pcm }) => [...pcm])), EAR_RATE);
 }
+
+/** Milliseconds from the call of `act` until the book is heard at `target`. */
+export async function timeToPlace(act: () => unknown, target: number) {
+  await delay(300 + 100 * Math.random());
+  const began = performance.now();
+  const stretches = await listenTo(act, 1.2);
+  const arrival = stretches.find(({ bookFrom }) => Math.abs(bookFrom - target) < 0.5);
+  if (!arrival) return NaN;
+  // The earliest that any chunk shows the recording to have started, since a chunk can only come late.
+  let samples = 0;
+  const start = Math.min(...chunks.map(({ at, pcm }) => at - ((samples += pcm.length) / EAR_RATE) * 1000));
+  return start + arrival.heardFrom * 1000 - began;
+}
+
+/** Milliseconds of silence within the next so many seconds of the time code, which has none of its own. */
+export async function silenceIn(act: () => unknown, seconds: number) {
+  await listenTo(act, seconds);
+  let [run, total] = [0, 0];
+  for (const sample of chunks.flatMap(({ pcm }) => [...pcm])) {
+    if (Math.abs(sample) < 20) run++;
+    else [run, total] = [0, total + (run > EAR_RATE / 200 ? run : 0)];
+  }
+  return (total / EAR_RATE) * 1000;
+}

@@ -10,7 +10,7 @@ import { describeOutput, recordingSink } from '../src/gst/outputs.ts';
 import type { LoadOptions } from '../src/playback/transport.ts';
 import { startSupervisor, type Supervisor } from '../src/supervisor.ts';
 import { systemCalls } from '../src/system/calls.ts';
-import { keepSmall } from '../src/system/memory.ts';
+import { shrinkSoon } from '../src/system/memory.ts';
 import { notifyReady } from '../src/system/systemd.ts';
 import { complain } from './report.ts';
 
@@ -83,7 +83,8 @@ export async function supervise(options: SuperviseOptions): Promise<never> {
   process.on('unhandledRejection', (error) =>
     supervisor.session.warn(`internal error: ${messageOf(error)}`, 'internal'),
   );
-  supervisor.session.watch(keepSmall());
+  supervisor.session.watch(shrinkSoon);
+  shrinkSoon();
 
   loadFirst(supervisor, options, { at, play: options.play || undefined }).catch((error: unknown) => {
     if (codeOf(error) === 'cancelled') return;

@@ -12,6 +12,8 @@ const entryPoints = {
   'lytte-ctl': 'cli/lytte-ctl.ts',
   client: 'src/control/client.ts',
   reader: 'src/media/reader-process.ts',
+  'reader-thread': 'src/media/reader-thread.ts',
+  ffprobe: 'src/formats/audio/ffprobe.ts',
   text: 'src/formats/text.ts',
   inputs: 'src/input/inputs.ts',
   wav: 'src/voice/wav.ts',

@@ -86,10 +86,10 @@ const VIEWS: { [Name in keyof Results]?: (result: Results[Name], status: Status)
     ),
   books: (books) =>
     table(
-      books.map(({ current, number, finished, position, duration, title, author, problem }) => [
+      books.map(({ current, number, finished, position, duration, title, author, problem, pending }) => [
         here(current),
         number,
-        finished ? 'finished' : `${clockTime(position)} of ${clockTime(duration)}`,
+        pending ? 'not read yet' : finished ? 'finished' : `${clockTime(position)} of ${clockTime(duration)}`,
         problem ?? joined(', by ', title, author),
       ]),
       'no books',

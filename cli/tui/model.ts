@@ -81,9 +81,10 @@ export class Model {
     this.keepWaveform();
   }
 
-  /** For what changes with no event: these three lists, and a sleep timer that runs on through a pause. */
+  /** For what changes with no event: three lists, a shelf being read, and a sleep timer that runs on through a pause. */
   poll(): void {
-    if (this.tab === 'history' || this.tab === 'marks' || this.tab === 'errors') this.refreshTab();
+    const isBeingRead = this.tab === 'books' && this.query.books.result?.some(({ pending }) => pending);
+    if (isBeingRead || this.tab === 'history' || this.tab === 'marks' || this.tab === 'errors') this.refreshTab();
     if (this.status?.sleep?.mode !== 'at' || this.status.state === 'playing') return;
     this.link.send('status').then(
       ({ status }) => this.update(status),

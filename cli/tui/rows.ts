@@ -55,14 +55,14 @@ export const TABS: { [Name in TabName]: TabSpec<Results[Name]> } = {
     title: 'Shelf',
     whenEmpty: 'No books.',
     rows: (books, status) =>
-      books.map(({ number, title, problem, duration, ...stored }) => {
+      books.map(({ number, title, problem, duration, pending, ...stored }) => {
         const current = number === status.book?.number;
         const { finished, position } = current ? { ...status, finished: status.state === 'finished' } : stored;
         return {
           id: String(number),
           label: String(number),
           text: problem === null ? title : `${title}: ${problem}`,
-          aside: finished ? 'finished' : `${clockTime(position!)} of ${clockTime(duration)}`,
+          aside: pending ? 'not read yet' : finished ? 'finished' : `${clockTime(position!)} of ${clockTime(duration)}`,
           current,
           action: ['book', String(number)],
         };

@@ -3,7 +3,8 @@ import type { OutputView } from '../playback/ports.ts';
 import type { SettingView } from '../playback/settings.ts';
 import type { Status, Trouble } from '../playback/status.ts';
 import type { ErrorView } from '../playback/troubles.ts';
-import type { BookView, ChapterView, FileView, HistoryView, MarkView, WhereaboutsView } from '../playback/views.ts';
+import type { BookView } from '../playback/shelf-view.ts';
+import type { ChapterView, FileView, HistoryView, MarkView, WhereaboutsView } from '../playback/views.ts';
 import type { WaveformView } from '../playback/waveform.ts';
 
 export const MAX_LINE_BYTES = 1 << 20;

@@ -1,6 +1,5 @@
 import type { Problem } from '../publication/publication.ts';
 import type { Audio, Codecs } from './audio.ts';
-import { askFfprobe } from './audio/ffprobe.ts';
 import { decodeEach, decodeTogether } from './audio/legacy-text.ts';
 import { type AudioReading, type Chapter, parseAudio, type Parsed, readAudio, readRemote } from './audio/read-audio.ts';
 import { withBytes } from './bytes.ts';
@@ -88,11 +87,13 @@ export class AudioReader {
     const outcome = this.outcomes.get(target);
     if (!outcome?.reading || outcome.audio.source.kind === 'remote') return [];
     const { encoding, warnings } = outcome.reading;
-    if (encoding.kind === 'mp4' && encoding.tables.packets > MOST_PACKETS_FOR_FFPROBE && warnings.length === 0)
-      return [];
+    // In an MP3, ffprobe looks only at the ID3 frames that we have read.
+    const isPointless =
+      encoding.kind === 'mp3' || (encoding.kind === 'mp4' && encoding.tables.packets > MOST_PACKETS_FOR_FFPROBE);
+    if (isPointless && warnings.length === 0) return [];
     try {
       const window = await this.options.unpacker.window(this.volume.root, outcome.audio.source);
-      return (window.start === 0 && (await askFfprobe(window.path))?.chapters) || [];
+      return (window.start === 0 && (await this.options.codecs.ffprobe(window.path))?.chapters) || [];
     } catch {
       return [];
     }

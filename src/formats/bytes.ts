@@ -1,3 +1,4 @@
+import { closeSync, openSync, readSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { pathBytes } from '../path-bytes.ts';
 import type { FileWindow } from './audio.ts';
@@ -13,9 +14,27 @@ export interface OpenBytes extends Bytes {
   close(): Promise<void>;
 }
 
+interface File {
+  read(buffer: Buffer, at: number, length: number, position: number): Promise<{ bytesRead: number }>;
+  close(): Promise<void>;
+}
+
+let openFile = (path: Buffer): Promise<File> | File => open(path, 'r');
+
+/** Makes every later read block its thread. That is quicker, for a thread that has nothing else to answer. */
+export function useBlockingReads(): void {
+  openFile = (path) => {
+    const descriptor = openSync(path, 'r');
+    return {
+      read: (...range) => Promise.resolve({ bytesRead: readSync(descriptor, ...range) }),
+      close: () => Promise.resolve(closeSync(descriptor)),
+    };
+  };
+}
+
 /** `window.path` is absolute. A file that turns out shorter than the window is a read error, not an early end. */
 export async function openBytes(window: FileWindow): Promise<OpenBytes> {
-  const file = await open(pathBytes(window.path), 'r');
+  const file = await openFile(pathBytes(window.path));
   return {
     size: window.length,
     async read(offset, length) {

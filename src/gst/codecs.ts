@@ -8,6 +8,8 @@ const PROBE_PATIENCE_SECONDS = 30;
 export const codecs: Codecs = {
   has: (element) => addon().hasElement(element),
 
+  ffprobe: async (path) => (await import('../formats/audio/ffprobe.ts')).askFfprobe(path),
+
   async probe(source, feed = { kind: 'seek', from: 0, length: null }): Promise<Probe> {
     const decoder = openDecoder(source, { ...feed, length: 0.01 });
     let stalled = false;

@@ -13,6 +13,8 @@ export interface RunSpec {
   levelling: boolean;
   skipSilence: boolean;
   tone: number;
+  /** Its first sound is written over earlier sound that the sink has not played yet, where the sink allows that. */
+  overtakes: boolean;
 }
 
 export interface EngineOutput {

@@ -58,7 +58,7 @@ export class GstPlayer implements Player {
 
   play(programme: Programme, listener: (event: PlayerEvent) => void): void {
     const { boost, mono } = this.settings;
-    const { speed, gain, prompt, passages, shaping = AS_RECORDED } = programme;
+    const { speed, gain, prompt, passages, overtakes = false, shaping = AS_RECORDED } = programme;
     const run = new Run(++this.lastRun, programme, this.engine, (place) => listener({ type: 'damaged', place }));
     this.drop();
     this.fading?.end();
@@ -66,7 +66,7 @@ export class GstPlayer implements Player {
     this.prepare(this.route[0]);
     this.playing = { run, isPrompt: prompt === true, listener, watchdog: this.watch(run) };
     const changes = prompt ? { ...AS_RECORDED, tone: shaping.tone, boost: 1 } : { ...shaping, boost };
-    this.engine.begin({ id: run.id, speed, gain, mono, ...changes });
+    this.engine.begin({ id: run.id, speed, gain, mono, overtakes, ...changes });
     if (passages.length === 1 && passages[0]!.from === passages[0]!.to) this.engine.append(null);
     else this.whenAudible(() => void run.supply());
   }

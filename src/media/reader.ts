@@ -1,33 +1,50 @@
-import type { ChildProcess } from 'node:child_process';
-import { join } from 'node:path';
-import { type ErrorCode, LytteError } from '../errors.ts';
-import { packageRoot } from '../package-root.ts';
-import type { Answer, Jobs, Request, Setup } from './reader-process.ts';
+import type { Listing } from '../formats/files/listing.ts';
+import { ARCHIVE } from '../formats/files/suffixes.ts';
+import { JobRunner, NeedsProcess } from './job-runner.ts';
+import { startProcess, startThread } from './reader-hosts.ts';
+import type { Jobs, Setup } from './reader-jobs.ts';
 
-export const READER_SCRIPT: string = join(packageRoot, 'dist/reader.cjs');
-
-const IDLE_MILLISECONDS = 700;
-const PATIENCE_SECONDS = 90;
+/** What the first word of a new book waits for. */
+const THREAD_JOBS: (keyof Jobs)[] = ['sort', 'fingerprint', 'find', 'sample', 'read'];
+/** More files take so long, and so much memory, that a process is worth its start. */
+const MOST_FILES_FOR_THREAD = 2000;
 
 type Output<Job extends keyof Jobs> = Awaited<ReturnType<Jobs[Job]>>;
 
-interface Pending {
-  resolve(output: unknown): void;
-  reject(error: unknown): void;
+interface Runners {
+  thread: JobRunner | null;
+  process: JobRunner;
 }
 
-/** Runs jobs on one shelf in a child process, which is started when needed and ended when idle, stuck or unwanted. */
+/** Runs jobs on one listing: in a thread where that is safe and quicker, else in a child process. */
 export class Reader {
-  private child: ChildProcess | null = null;
-  private readonly pending = new Map<number, Pending>();
-  private lastId = 0;
-  private timer?: NodeJS.Timeout;
+  /** Archives are read through Node's pool of threads for files, which the thread must leave to the supervisor. */
+  private suitsThread: boolean;
 
-  constructor(private readonly setup: Setup) {}
+  constructor(
+    private readonly setup: Setup,
+    private readonly runners: Runners = { thread: new JobRunner(startThread), process: new JobRunner(startProcess) },
+  ) {
+    const { files, entry } = setup.listing;
+    this.suitsThread = files.length <= MOST_FILES_FOR_THREAD && !files.some(({ path }) => ARCHIVE.test(path));
+    // A ZIP that is named by itself is known by its content.
+    if (entry !== null && !/\.(mp3|m4[ab]|ogg|opus|flac|wav)$/i.test(entry)) this.suitsThread = false;
+  }
 
-  /** Another on the same shelf, whose process gives way to everything else and which no seek ever waits for. */
+  /** Another that shares this one's thread and process. */
+  of(listing: Listing): Reader {
+    return new Reader({ ...this.setup, listing }, this.runners);
+  }
+
+  /** Another on the same listing, whose process gives way to everything else and which no seek ever waits for. */
   unhurried(): Reader {
-    return new Reader({ ...this.setup, unhurried: true });
+    const process = new JobRunner((events) => startProcess(events, ['--unhurried']));
+    return new Reader(this.setup, { thread: null, process });
+  }
+
+  /** Starts the thread ahead of a job that is likely to come. It ends by itself if none does. */
+  warmUp(): void {
+    this.runners.thread?.start();
   }
 
   async run<Job extends keyof Jobs>(
@@ -35,69 +52,16 @@ export class Reader {
     input: Parameters<Jobs[Job]>[0],
     signal: AbortSignal,
   ): Promise<Output<Job>> {
-    const { fork } = await import('node:child_process');
-    signal.throwIfAborted();
-    const child = (this.child ??= this.adopt(
-      fork(READER_SCRIPT, { execArgv: [], serialization: 'advanced', stdio: ['ignore', 'ignore', 'ignore', 'ipc'] }),
-    ));
-    const id = ++this.lastId;
-    const cancel = (): void => {
-      this.pending.get(id)?.reject(new LytteError('cancelled', 'reading was cancelled'));
-      if (this.pending.delete(id) && this.pending.size === 0) this.end();
-    };
-    signal.addEventListener('abort', cancel);
-    try {
-      const output = await new Promise((resolve, reject) => {
-        this.pending.set(id, { resolve, reject });
-        this.watch();
-        child.send({ id, job, input } satisfies Request);
-      });
-      return output as Output<Job>;
-    } finally {
-      signal.removeEventListener('abort', cancel);
+    const { thread, process } = this.runners;
+    const request = { job, input, setup: this.setup };
+    if (thread && this.suitsThread && (THREAD_JOBS.includes(job) || (job === 'index' && thread.isRunning))) {
+      try {
+        return (await thread.run(request, signal)) as Output<Job>;
+      } catch (error) {
+        if (!(error instanceof NeedsProcess)) throw error;
+        this.suitsThread = false;
+      }
     }
-  }
-
-  private adopt(child: ChildProcess): ChildProcess {
-    const lost = (reason: string): void => void (this.child === child && this.end(reason));
-    child.on('error', (error) => lost(error.message));
-    child.on('exit', (status, signal) => lost(`the reader ended with ${signal ?? `status ${status}`}`));
-    child.on('message', (answer: Answer) => {
-      if (this.child !== child) return;
-      if (answer !== 'alive') this.settle(answer);
-      this.watch();
-    });
-    child.send({ setup: this.setup } satisfies Request);
-    return child;
-  }
-
-  private settle({ id, output, error }: Exclude<Answer, 'alive'>): void {
-    const pending = this.pending.get(id);
-    this.pending.delete(id);
-    if (!error) pending?.resolve(output);
-    else
-      pending?.reject(
-        /^[a-z_]+$/.test(error.code)
-          ? new LytteError(error.code as ErrorCode, error.message)
-          : this.failure(error.message),
-      );
-  }
-
-  private watch(): void {
-    clearTimeout(this.timer);
-    const wait = this.pending.size > 0 ? PATIENCE_SECONDS * 1000 : IDLE_MILLISECONDS;
-    this.timer = setTimeout(() => this.end(`no answer in ${PATIENCE_SECONDS} s`), wait);
-  }
-
-  private end(reason = 'cancelled'): void {
-    clearTimeout(this.timer);
-    this.child?.kill('SIGKILL');
-    this.child = null;
-    for (const pending of this.pending.values()) pending.reject(this.failure(reason));
-    this.pending.clear();
-  }
-
-  private failure(reason: string): LytteError {
-    return new LytteError('unreadable', `${this.setup.listing.root} can't be read: ${reason}`);
+    return (await process.run(request, signal)) as Output<Job>;
   }
 }

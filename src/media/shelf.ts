@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import type { Book } from '../formats/audio.ts';
 import type { Candidate } from '../formats/shelf.ts';
-import type { OpenBook, Shelf } from '../playback/ports.ts';
+import type { OpenBook, Shelf, ShelfPart } from '../playback/ports.ts';
 import type { BookHint, Store } from '../playback/store-port.ts';
 import { withKnownDurations } from './index-cache.ts';
 import { StickBook } from './open-book.ts';
@@ -10,6 +10,10 @@ import type { ShelfContext } from './shelf-context.ts';
 
 /** What a new book's load may spend on replacing guessed durations. The rest is done while it plays. */
 const MEASURING_MILLISECONDS = 400;
+/** More than this can't be read from a stick in that time, so the load doesn't wait for it at all. */
+const MEASURING_BYTES = 8 << 20;
+
+const volumesOf = ({ volumes }: Candidate): number => volumes?.length ?? 1;
 
 interface Reading {
   index: number;
@@ -22,15 +26,36 @@ interface Reading {
 export class StickShelf implements Shelf {
   /** Choosing a book reads it, and loading it follows at once. */
   private last?: Reading;
+  private sampling?: Promise<string[][]>;
 
   /** `key` stands for the listing, in the cache. */
   constructor(
     readonly path: string,
-    private readonly candidates: Candidate[],
+    readonly candidates: Candidate[],
     private readonly key: string,
     private readonly context: ShelfContext,
     private readonly store: Store,
+    readonly part?: ShelfPart,
   ) {}
+
+  /** A shelf of some of these books. */
+  only(candidates: Candidate[], part: ShelfPart): StickShelf {
+    const key = `${this.key} only ${candidates.map((candidate) => this.candidates.indexOf(candidate)).join()}`;
+    return new StickShelf(this.path, candidates, key, this.context, this.store, part);
+  }
+
+  /** Where a book that was found in a part of the stick stands here, or else the book that has taken in its files. */
+  locate(book: Candidate): { index: number; isSame: boolean } {
+    const content = ({ kind, path, archive, archives, files, playlists }: Candidate): string =>
+      JSON.stringify([kind, path, archive, archives, files, playlists]);
+    const same = this.candidates.findIndex(
+      (other) => other.position === book.position && content(other) === content(book),
+    );
+    if (same >= 0) return { index: same, isSame: volumesOf(this.candidates[same]!) === volumesOf(book) };
+    const holds = ({ archive, archives = [], files, volumes = [] }: Candidate): boolean =>
+      volumes.some(holds) || (book.archive === null ? files.includes(book.files[0]!) : [archive, ...archives].includes(book.archive));
+    return { index: Math.max(0, this.candidates.findIndex(holds)), isSame: false };
+  }
 
   get size(): number {
     return this.candidates.length;
@@ -43,7 +68,9 @@ export class StickShelf implements Shelf {
   async hints(signal: AbortSignal): Promise<BookHint[]> {
     const { cache, reader } = this.context;
     const cached = cache.getJson<string[][]>(`${this.key} samples`);
-    const samples = cached ?? (await reader.run('sample', this.candidates, signal));
+    const sample = (): Promise<string[][]> =>
+      reader.run('sample', this.candidates, signal).finally(() => (this.sampling = undefined));
+    const samples = cached ?? (await (this.sampling ??= sample()));
     if (!cached) cache.setJson(`${this.key} samples`, samples);
     return samples.map((fingerprints, index) => ({ location: this.locationOf(index), fingerprints }));
   }
@@ -56,7 +83,10 @@ export class StickShelf implements Shelf {
     const { book, fresh } = await this.reading(index, signal);
     this.last = undefined;
     const opened = new StickBook(withKnownDurations(book, this.context), this.context);
-    if (fresh) await opened.measureFor(MEASURING_MILLISECONDS);
+    const guessed = opened.publication.resources.map(({ estimated, audio }) =>
+      estimated && audio?.source.kind !== 'remote' ? (audio?.source.length ?? 0) : 0,
+    );
+    if (fresh && guessed.reduce((a, b) => a + b, 0) <= MEASURING_BYTES) await opened.measureFor(MEASURING_MILLISECONDS);
     return opened;
   }
 

@@ -3,7 +3,7 @@ import { likelyRecent } from '../playback/choose-book.ts';
 import type { Context } from '../playback/context.ts';
 import type { LoadedBook } from '../playback/loaded-book.ts';
 import type { Speech } from '../playback/notice.ts';
-import { type BookView, bookView } from '../playback/views.ts';
+import { type BookView, bookView, inTime } from '../playback/shelf-view.ts';
 import type { Catalogue } from '../voice/languages.ts';
 import { fill, speakable } from '../voice/wording.ts';
 import { type Entry, grouped } from './entry.ts';
@@ -36,6 +36,7 @@ function rangeEnd(name: string, neighbour = ''): string {
 
 /** No book is read until its entry is near, so a shelf of any size opens at once. */
 export async function bookEntries(loaded: LoadedBook, context: Context, words: Catalogue): Promise<Entry[]> {
+  await loaded.completeShelf();
   const names = loaded.shelf.names().map(speakable);
   const entryOf = (index: number): Entry => {
     let description: Promise<Speech[]> | undefined;
@@ -47,7 +48,8 @@ export async function bookEntries(loaded: LoadedBook, context: Context, words: C
       isCurrent: index === loaded.index,
     };
   };
-  const recent = (await likelyRecent(loaded.shelf, context, loaded.signal)).map(({ index }) => index);
+  const finding = likelyRecent(loaded.shelf, context, loaded.signal);
+  const recent = ((await inTime(finding, loaded.shelf, context)) ?? []).map(({ index }) => index);
   if (names.length <= LONGEST_FLAT_SHELF) return [...new Set([...recent, ...names.keys()])].map(entryOf);
 
   const { compare } = new Intl.Collator(undefined, { numeric: true });

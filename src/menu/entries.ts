@@ -181,7 +181,7 @@ export function topEntries(host: MenuHost, words: Catalogue, hasOneSwitch: boole
     loaded && hasOneSwitch && labelled('rewind', menu.rewind, { line: 'navigate -step' }),
     loaded && hasOneSwitch && labelled('forward', menu.forward, { line: 'navigate +step' }),
     loaded &&
-      loaded.shelf.size > 1 &&
+      (loaded.shelf.size > 1 || loaded.shelf.part) &&
       labelled('books', menu.books, { list: () => bookEntries(loaded, context, words) }),
     loaded &&
       loaded.player.timeline.sections.length > 1 &&

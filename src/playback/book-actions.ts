@@ -6,7 +6,8 @@ import type { Context } from './context.ts';
 import { cycleSpeed, limitOf, volumeAfter } from './levels.ts';
 import type { LoadedBook } from './loaded-book.ts';
 import type { Transport } from './transport.ts';
-import { booksOf, chaptersOf, filesOf, historyOf, marksOf, whereaboutsAt, whereNotice } from './views.ts';
+import { booksOf } from './shelf-view.ts';
+import { chaptersOf, filesOf, historyOf, marksOf, whereaboutsAt, whereNotice } from './views.ts';
 import { waveformOf } from './waveform.ts';
 
 /** These work with nothing loaded, and are the session's own. */

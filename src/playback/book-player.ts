@@ -167,7 +167,7 @@ export class BookPlayer {
     this.isReplaying = false;
     if (this.chapterStop) this.chapterStop = this.chapterEndAfter(at);
     if (state !== 'playing') this.motion = { state: state === 'stopped' ? state : 'paused', resume: { at } };
-    const heard = state === 'playing' ? this.run(at, { at }) : Promise.resolve();
+    const heard = state === 'playing' ? this.run(at, { at }, true) : Promise.resolve();
     this.emit({ type: 'moved', jump });
     return heard;
   }
@@ -268,7 +268,7 @@ export class BookPlayer {
     return !heard ? unheard : this.isReplaying ? { at: heard } : { pausedAt: this.context.clock.steady() };
   }
 
-  private run(from: Place, unheard: Resume): Promise<void> {
+  private run(from: Place, unheard: Resume, overtakes = false): Promise<void> {
     const { timeline, book, gain, jumpedTo } = this;
     const { arbiter, settings } = this.context;
     const gap = timeline.publication.gaps.find(
@@ -282,9 +282,8 @@ export class BookPlayer {
     const skipped = skippedStretches(timeline, settings.skipped(), jumpedTo && timeline.timeOf(jumpedTo));
     const passages = passagesOf(timeline, from, until, skipped);
     const open: OpenBook['open'] = (clip, signal) => book.open(clip, signal);
-    return arbiter.play({ passages, open, gain, speed: this.levels.speed, shaping: settings.shaping() }, (event) =>
-      this.onPlayerEvent(event, playing, gap),
-    );
+    const programme = { passages, open, gain, speed: this.levels.speed, shaping: settings.shaping(), overtakes };
+    return arbiter.play(programme, (event) => this.onPlayerEvent(event, playing, gap));
   }
 
   private onPlayerEvent(event: PlayerEvent, run: Playing, gap: Gap | undefined): void {

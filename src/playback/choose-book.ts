@@ -2,6 +2,7 @@
 import { Timeline } from '../publication/timeline.ts';
 import type { Context } from './context.ts';
 import { isHeardOut } from './gaps.ts';
+import type { Choice } from './loaded-book.ts';
 import { refusalOf, withoutUnplayable } from './playable.ts';
 import type { Shelf } from './ports.ts';
 import type { ExplainedError } from './troubles.ts';
@@ -36,9 +37,21 @@ export async function likelyRecent(
     .sort((a, b) => b.atMost - a.atMost);
 }
 
-/** The unfinished book heard most recently, else the first unfinished one, else the one finished last. */
-export async function chooseBook(shelf: Shelf, context: Context, signal: AbortSignal): Promise<number> {
-  if (shelf.size === 1) return 0;
+/** Looks through the parts of a large stick until one has a book to load. */
+export async function chooseFrom(first: Shelf, context: Context, signal: AbortSignal): Promise<Choice> {
+  for (let shelf = first; ; shelf = await shelf.part!.next(signal)) {
+    const index = await chooseBook(shelf, context, signal);
+    if (index !== null) return { shelf, index };
+  }
+}
+
+/**
+ * The unfinished book heard most recently, else the first unfinished one, else the one finished last.
+ * Null where the shelf is a part that doesn't hold that book.
+ */
+async function chooseBook(shelf: Shelf, context: Context, signal: AbortSignal): Promise<number | null> {
+  const { part } = shelf;
+  if (shelf.size === 1 && !part) return 0;
   const seen = new Map<number, BookState>();
   const look = async (index: number): Promise<BookState> => {
     if (seen.has(index)) return seen.get(index)!;
@@ -56,11 +69,13 @@ export async function chooseBook(shelf: Shelf, context: Context, signal: AbortSi
     if (isUsable && !state.finished && state.recency > best.recency) best = state;
   }
   if (best.index >= 0) return best.index;
+  if (part && !part.isStart) return null;
 
   for (let index = 0; index < shelf.size; index++) {
     const { refusal, finished } = await look(index);
     if (!refusal && !finished) return index;
   }
+  if (part) return null;
   const playable = [...seen.values()].filter(({ refusal }) => !refusal);
   return playable.sort((a, b) => b.recency - a.recency)[0]?.index ?? 0;
 }

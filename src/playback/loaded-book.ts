@@ -1,3 +1,4 @@
+import { LytteError } from '../errors.ts';
 import { BookPlayer } from './book-player.ts';
 import type { Context } from './context.ts';
 import { Navigator } from './navigator.ts';
@@ -14,8 +15,6 @@ export interface Choice {
 
 /** The parts that live for as long as one book is loaded. */
 export class LoadedBook implements Choice {
-  readonly shelf: Shelf;
-  readonly index: number;
   readonly record: BookRecord;
   /** As it was when the book was loaded. */
   readonly stored: StoredProgress | null;
@@ -24,19 +23,45 @@ export class LoadedBook implements Choice {
   readonly navigator: Navigator;
   readonly scanner: Scanner;
   private readonly lifetime = new AbortController();
+  private completing?: Promise<boolean>;
 
   constructor(
     readonly book: OpenBook,
-    choice: Choice,
-    context: Context,
+    private choice: Choice,
+    private readonly context: Context,
   ) {
-    ({ shelf: this.shelf, index: this.index } = choice);
     this.record = context.store.recordOf(book.publication);
     this.stored = this.record.progress();
     this.player = new BookPlayer(book, this.stored, context);
     this.recorder = new ProgressRecorder(this.player, book, this.record, context);
     this.navigator = new Navigator(this, context);
     this.scanner = new Scanner(this.player, context);
+  }
+
+  /** It may be only a part of the stick, until `completeShelf`. */
+  get shelf(): Shelf {
+    return this.choice.shelf;
+  }
+
+  get index(): number {
+    return this.choice.index;
+  }
+
+  /** Makes `shelf` the whole stick. Resolves to false if the book has other files there than those that were loaded. */
+  async completeShelf(): Promise<boolean> {
+    const { shelf, index } = this;
+    this.completing ??= shelf.part?.whole(index, this.signal).then(
+      ({ isSame, ...choice }) => {
+        this.choice = choice;
+        this.context.changed();
+        return isSame;
+      },
+      (error: unknown) => {
+        this.completing = undefined;
+        throw error;
+      },
+    );
+    return this.completing ?? true;
   }
 
   /** Aborted when the book is unloaded. */
@@ -47,7 +72,7 @@ export class LoadedBook implements Choice {
   close(cause: 'removal' | 'quit'): void {
     void this.scanner.stop('as_is');
     void this.player.halt(cause);
-    this.lifetime.abort();
+    this.lifetime.abort(new LytteError('cancelled', 'the book was unloaded'));
     this.book.close();
   }
 }

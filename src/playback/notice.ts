@@ -34,7 +34,8 @@ export type Notice =
       /** The narrator's own reading of the title. */
       spoken: Clip | null;
       standing: 'new' | 'resumes' | 'finished';
-      shelf: { number: number; count: number };
+      /** Null while the rest of a large stick has not been read. */
+      shelf: { number: number; count: number } | null;
     }
   /** After a jump by chapter or file. `spoken`, the narrator's reading of the heading, is given only while paused. */
   | ({ type: 'chapter'; spoken: Clip | null } & ChapterName)

@@ -34,6 +34,8 @@ export interface Programme {
   gain: number;
   /** Left as it is by the boost for quiet books. */
   prompt?: true;
+  /** What is still on its way to the speaker is of no use to the listener, and may be dropped so that this is heard sooner. */
+  overtakes?: boolean;
   /** Left out, the sound is as recorded. */
   shaping?: SoundShaping;
 }
@@ -102,7 +104,7 @@ export interface Voice {
 export interface Library {
   /** The absolute, normal form of a path. */
   resolve(path: string): string;
-  /** Rejects where there is no book. */
+  /** Rejects where there is no book. Of a large stick it gives only a part. */
   shelf(path: string, signal: AbortSignal): Promise<Shelf>;
   /** Where sticks are mounted, newest first. */
   sticks(): string[];
@@ -111,6 +113,8 @@ export interface Library {
 export interface Shelf {
   readonly path: string;
   readonly size: number;
+  /** Given where these are only a few neighbouring books of a large stick. */
+  readonly part?: ShelfPart;
   /** What each book is called before it has been read: the name of its folder or file. */
   names(): string[];
   /** One for each book. These are far cheaper than reading the books. */
@@ -118,6 +122,18 @@ export interface Shelf {
   read(index: number, signal: AbortSignal): Promise<Publication>;
   /** The caller closes it. */
   open(index: number, signal: AbortSignal): Promise<OpenBook>;
+}
+
+export interface ShelfPart {
+  /** True if it begins with the stick's first book. Otherwise it lies around a book that may be in progress. */
+  isStart: boolean;
+  /** About how many books are left out before it and after it. Each folder that has not been read counts as one. */
+  before: number;
+  after: number;
+  /** Another part to look in, and at last the whole shelf. */
+  next(signal: AbortSignal): Promise<Shelf>;
+  /** Reads the rest of the stick, and finds this part's book `index` there. It may turn out to have other files. */
+  whole(index: number, signal: AbortSignal): Promise<{ shelf: Shelf; index: number; isSame: boolean }>;
 }
 
 export const PEAKS_A_SECOND = 10;

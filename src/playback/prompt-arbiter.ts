@@ -125,7 +125,9 @@ export class PromptArbiter {
     for (const resolve of this.awaitingQuiet.splice(0)) resolve();
     if (!book || this.isHeld) return;
     const { programme, heldAt } = book;
-    const rest = heldAt ? { ...programme, passages: passagesFrom(programme.passages, heldAt) } : programme;
+    const rest = heldAt
+      ? { ...programme, passages: passagesFrom(programme.passages, heldAt), overtakes: false }
+      : programme;
     this.player.play(rest, (event) => {
       if (event.type === 'ended' || event.type === 'failed') this.book = null;
       book.listener(event.type === 'failed' ? { ...event, place: event.place ?? book.heldAt } : event);

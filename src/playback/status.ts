@@ -61,6 +61,7 @@ export const NO_BOOK: Record<keyof BookStatus, null> = {
 };
 
 export function bookStatus({ player, shelf, index, scanner }: LoadedBook): BookStatus {
+  const { before = 0, after = 0 } = shelf.part ?? {};
   const { timeline, selection } = player;
   const { volume, speed, muted } = player.levels;
   const { title, author, narrator, language } = timeline.publication;
@@ -81,7 +82,7 @@ export function bookStatus({ player, shelf, index, scanner }: LoadedBook): BookS
     page: timeline.pages[indexAt(timeline.pages, time)]?.title ?? null,
     muted,
     path: shelf.path,
-    book: { number: index + 1, count: shelf.size },
+    book: { number: before + index + 1, count: before + shelf.size + after },
     selection: selection && {
       from: rounded(timeline.timeOf(selection.from)),
       to: rounded(timeline.timeOf(selection.to)),

@@ -3,12 +3,13 @@ import type { Target } from '../actions/target.ts';
 import { isLytteError, LytteError } from '../errors.ts';
 import { isUnder } from '../paths.ts';
 import { type Arrival, type Autoplay, BookLoader, type LoadRequest } from './book-loader.ts';
-import { chooseBook, roundShelf, stepBook } from './choose-book.ts';
+import { chooseFrom, roundShelf, stepBook } from './choose-book.ts';
 import type { Context } from './context.ts';
 import { isHeardOut } from './gaps.ts';
 import { LoadTroubles, UNKNOWN_PATH } from './load-troubles.ts';
 import { type Choice, LoadedBook } from './loaded-book.ts';
 import { PlayMonitor } from './play-monitor.ts';
+import { readRestOfStick } from './rest-of-stick.ts';
 import { SleepTimer } from './sleep-timer.ts';
 import { arrivalInVolume, stayInVolume } from './volumes.ts';
 
@@ -30,6 +31,8 @@ export class Transport {
   private current: LoadedBook | null = null;
   /** The book that a change in progress aims at, so that quick presses all count. */
   private aim: { index: number } | null = null;
+  /** Counts the calls of `stopStarting`. */
+  private stops = 0;
   /** A refused book whose playable files `play` would load. */
   private offer: (Choice & { madeAt: number }) | null = null;
 
@@ -66,10 +69,8 @@ export class Transport {
   async load(given: string, { play, at }: LoadOptions = {}): Promise<void> {
     const { context } = this;
     const path = context.library.resolve(given);
-    const choose: LoadRequest['choose'] = async (signal) => {
-      const shelf = await context.library.shelf(path, signal);
-      return { shelf, index: await chooseBook(shelf, context, signal) };
-    };
+    const choose: LoadRequest['choose'] = async (signal) =>
+      chooseFrom(await context.library.shelf(path, signal), context, signal);
     const autoplay = play === true || play === false ? play : !context.config.startPaused || (play ?? false);
     const arrival = await this.loader.run({ path, autoplay, choose }, (opened) => {
       context.store.rememberPath(path);
@@ -122,7 +123,9 @@ export class Transport {
     if (wasLoaded) await arbiter.silence();
   }
 
-  async changeBook({ shelf, index, player }: LoadedBook, { amount, relative }: Amount): Promise<void> {
+  async changeBook(loaded: LoadedBook, { amount, relative }: Amount): Promise<void> {
+    if (loaded.shelf.part) await loaded.completeShelf();
+    const { shelf, index, player } = loaded;
     const from = this.aim?.index ?? index;
     if (!relative && (amount < 1 || amount > shelf.size)) {
       throw new LytteError('no_such_book', `there is no book ${amount}; the shelf has ${shelf.size}`);
@@ -188,6 +191,7 @@ export class Transport {
 
   /** The same, and a book that is still being loaded stays paused too. */
   private stopStarting(): void {
+    this.stops++;
     this.loader.setAutoplay(false);
     this.stopMoving();
   }
@@ -197,7 +201,14 @@ export class Transport {
     await this.start().catch(() => undefined);
   }
 
-  private async playNextUnfinished({ shelf, index: from }: LoadedBook): Promise<boolean> {
+  private async playNextUnfinished(loaded: LoadedBook): Promise<boolean> {
+    if (loaded.shelf.part) {
+      const { stops } = this;
+      await loaded.completeShelf();
+      // Nothing is to be played after all.
+      if (this.stops !== stops) return true;
+    }
+    const { shelf, index: from } = loaded;
     if (shelf.size === 1) return false;
     return this.change({ shelf, autoplay: true }, (signal) =>
       stepBook(shelf, { from, count: 1, unfinished: true }, this.context, signal),
@@ -238,9 +249,15 @@ export class Transport {
       title,
       spoken,
       standing,
-      shelf: { number: choice.index + 1, count: choice.shelf.size },
+      shelf: choice.shelf.part ? null : { number: choice.index + 1, count: choice.shelf.size },
     });
     this.monitor.watch(loaded);
+    if (choice.shelf.part) {
+      readRestOfStick(loaded, context, async ({ shelf, index }) => {
+        const autoplay = player.state === 'playing';
+        if (!this.isLoading) await this.change({ shelf, autoplay }, () => Promise.resolve(index));
+      });
+    }
     return { loaded, plays: autoplay === 'if_crashed' ? Boolean(stored?.playing) : autoplay };
   }
 

@@ -1,12 +1,10 @@
 /** What the looking actions return. These shapes go out on the socket, so they may grow but never change. */
 import type { Moment } from '../actions/arguments.ts';
 import { LytteError } from '../errors.ts';
-import { indexAt, Timeline } from '../publication/timeline.ts';
+import { indexAt, type Timeline } from '../publication/timeline.ts';
 import type { BookPlayer } from './book-player.ts';
-import type { Context } from './context.ts';
 import type { LoadedBook } from './loaded-book.ts';
 import type { ChapterName, Notice } from './notice.ts';
-import { refusalOf, withoutUnplayable } from './playable.ts';
 import type { HistoryEvent } from './store-port.ts';
 
 export interface ChapterView extends ChapterName {
@@ -22,20 +20,6 @@ export interface FileView {
   /** Book time of its first use; null if it can't be played. */
   start: number | null;
   duration: number | null;
-}
-
-export interface BookView {
-  number: number;
-  title: string;
-  author: string | null;
-  narrator: string | null;
-  language: string | null;
-  duration: number;
-  position: number;
-  finished: boolean;
-  current: boolean;
-  /** Why it can't be loaded. */
-  problem: string | null;
 }
 
 export interface MarkView {
@@ -97,29 +81,6 @@ export function filesOf(timeline: Timeline): FileView[] {
 export function whereNotice(player: BookPlayer): Notice {
   const [{ timeline }, heard] = [player, player.time()];
   return { type: 'where', chapter: chapterAt(timeline, heard), heard, left: timeline.duration - heard };
-}
-
-/** Reads the book, if it has not been read before. */
-export async function bookView(loaded: LoadedBook, index: number, { store, config }: Context): Promise<BookView> {
-  const current = index === loaded.index;
-  const publication = current ? loaded.book.publication : await loaded.shelf.read(index, loaded.signal);
-  const { title, author, narrator, language } = publication;
-  const timeline = new Timeline(withoutUnplayable(publication));
-  const progress = store.recordOf(publication).progress();
-  return {
-    ...{ number: index + 1, title, author, narrator, language },
-    duration: rounded(timeline.duration),
-    position: rounded(current ? loaded.player.time() : progress?.place ? timeline.timeOf(progress.place) : 0),
-    finished: progress?.finished ?? false,
-    current,
-    problem: refusalOf(publication, config.onUnplayable)?.message ?? null,
-  };
-}
-
-export async function booksOf(loaded: LoadedBook, context: Context): Promise<BookView[]> {
-  const books: BookView[] = [];
-  for (let index = 0; index < loaded.shelf.size; index++) books.push(await bookView(loaded, index, context));
-  return books;
 }
 
 /** By position. */

@@ -49,6 +49,23 @@ export class SqliteStore implements Store {
     return this.database.read(look)?.recency ?? 0;
   }
 
+  /** Where on their shelves the unfinished books that were heard last stood. Null where that isn't known. */
+  unfinishedLocations(most: number): (string | null)[] {
+    const sql = 'SELECT location FROM books WHERE recency > 0 AND NOT finished ORDER BY recency DESC LIMIT ?';
+    const rows = this.database.read((connection) => connection.all<{ location: string | null }>(sql, most));
+    return rows.map(({ location }) => location);
+  }
+
+  /** The indexes of the fingerprints that are in an unfinished book: one for each book, the one heard last first. */
+  unfinishedAmong(fingerprints: (string | null)[]): number[] {
+    const sql = `SELECT min(key) AS found FROM json_each(?) CROSS JOIN resources ON fingerprint = value
+      CROSS JOIN books ON books.id = book WHERE recency > 0 AND NOT finished GROUP BY book ORDER BY recency DESC`;
+    const rows = this.database.read((connection) =>
+      connection.all<{ found: number }>(sql, JSON.stringify(fingerprints)),
+    );
+    return [...new Set(rows.map(({ found }) => found))];
+  }
+
   hasListening(): boolean {
     return (
       this.database.read((connection) => connection.get('SELECT 1 FROM books WHERE recency > 0 LIMIT 1')) !== undefined

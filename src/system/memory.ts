@@ -3,26 +3,28 @@ import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { systemCalls } from './calls.ts';
 
-/** Nothing here runs hot enough to repay the optimising compiler's own 4 MB. */
-const FLAGS = ['--no-opt', '--semi-space-growth-factor=1', '--optimize-for-size', '--expose-gc'];
+const FLAGS = ['--semi-space-growth-factor=1', '--optimize-for-size', '--expose-gc'];
 const GROWTH_BYTES = 2 << 20;
 const CHECK_MILLISECONDS = 1000;
 
-/** Returns what to call after any work. Soon after that, if the process has grown, garbage goes back to the system. */
-export function keepSmall(): () => void {
-  for (const flag of FLAGS) setFlagsFromString(flag);
-  let collect: (() => void) | undefined;
-  let smallest = process.memoryUsage.rss();
-  let timer: NodeJS.Timeout | null = null;
-  const check = (): void => {
-    timer = null;
-    if (process.memoryUsage.rss() < smallest + GROWTH_BYTES) return;
-    (collect ??= runInNewContext('gc') as () => void)();
-    // The memory behind buffers is freed on another thread, after the collection.
-    setTimeout(() => {
-      systemCalls().trimMemory();
-      smallest = process.memoryUsage.rss();
-    }, 100).unref();
-  };
-  return () => void (timer ??= setTimeout(check, CHECK_MILLISECONDS).unref());
+let collect: (() => void) | undefined;
+let smallest = 0;
+let timer: NodeJS.Timeout | null = null;
+
+/** To be called after any work. Soon after, if the process has grown, what it no longer uses goes back to the system. */
+export function shrinkSoon(): void {
+  timer ??= setTimeout(shrink, CHECK_MILLISECONDS).unref();
+}
+
+function shrink(): void {
+  timer = null;
+  if (process.memoryUsage.rss() < smallest + GROWTH_BYTES) return;
+  // Not before now: once a flag has changed, V8 refuses Node's precompiled code, and a start would be slower.
+  if (!collect) for (const flag of FLAGS) setFlagsFromString(flag);
+  (collect ??= runInNewContext('gc') as () => void)();
+  // The memory behind buffers is freed on another thread, after the collection.
+  setTimeout(() => {
+    systemCalls().trimMemory();
+    smallest = process.memoryUsage.rss();
+  }, 100).unref();
 }

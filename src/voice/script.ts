@@ -71,7 +71,11 @@ export function scriptFor(
     case 'loaded': {
       const { title, spoken, standing, shelf } = notice;
       const named = spoken ? [{ clip: spoken }] : speak([{ text: `${speakable(title)}.`, language: bookLanguage }]);
-      return [...named, ...(shelf.count > 1 ? say(words.loaded.shelf, shelf) : []), ...say(words.loaded[standing])];
+      return [
+        ...named,
+        ...(shelf && shelf.count > 1 ? say(words.loaded.shelf, shelf) : []),
+        ...say(words.loaded[standing]),
+      ];
     }
     case 'chapter':
       return notice.spoken ? [{ clip: notice.spoken }] : speak(chapterName(notice, words, bookLanguage));

@@ -124,7 +124,11 @@ describe('what comes before the cards', () => {
     ['home/.config/alsa/asoundrc', 'pcm {\n !default "mine"\n}', true],
     ['etc/alsa/conf.d/99-mine.conf', '</opt/sound.conf>', true],
     ['etc/asound.conf', '# pcm.!default null\npcm.other { type hw card 1 }\ndefaults.pcm.rate_converter "x"', false],
-    ['etc/alsa/conf.d/60-plug-in.conf', 'pcm.other {\n default {\n  @func refer\n  name defaults.pcm.card\n }\n}', false],
+    [
+      'etc/alsa/conf.d/60-plug-in.conf',
+      'pcm.other {\n default {\n  @func refer\n  name defaults.pcm.card\n }\n}',
+      false,
+    ],
     ['etc/alsa/conf.d/99-pulseaudio-default.conf.example', 'pcm.!default { type pulse }', false],
   ])('%s with %j sets the default: %s', (file, text, sets) => {
     const { root } = new Machine(null, []).write(file, text);

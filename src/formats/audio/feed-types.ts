@@ -1,11 +1,14 @@
 /** What the readers of audio files and the engine's decoders say to each other. */
 import type { ByteRange, FileWindow, RemoteSource } from '../audio.ts';
+import type { FfprobeAnswer } from './ffprobe.ts';
 
-/** What the installed GStreamer can do. */
+/** What the installed GStreamer and ffprobe can do. */
 export interface Codecs {
   has(element: string): boolean;
   /** Decodes the beginning: with `feed`, or else with whatever decodebin finds. `path` is absolute. Never rejects. */
   probe(source: FileWindow | RemoteSource, feed?: Feed): Promise<Probe>;
+  /** Null if ffprobe isn't installed, can't read the file or takes too long. */
+  ffprobe(path: string): Promise<FfprobeAnswer | null>;
 }
 
 export type Probe =

@@ -1,4 +1,5 @@
 import { open } from 'node:fs/promises';
+import { execa } from 'execa';
 import { pathBytes } from '../../path-bytes.ts';
 import { type Chapter, MAX_CHAPTERS, MAX_FIELD_BYTES } from './container.ts';
 import { addChapter } from './notes.ts';
@@ -20,7 +21,6 @@ const FORMATS =
 
 /** Null if ffprobe isn't installed, can't read the file or takes too long. */
 export async function askFfprobe(path: string, timeLimitMs = 20_000): Promise<FfprobeAnswer | null> {
-  const { execa } = await import('execa');
   // Handed over open, because an argument can't carry a name that isn't UTF-8.
   const file = await open(pathBytes(path), 'r');
   try {

@@ -6,7 +6,6 @@ import { decodersFor, describeMissing } from './decoders.ts';
 import type { Encoding } from './encoding.ts';
 import type { Codecs, Probe } from './feed-types.ts';
 import { demuxedFeed } from './feed.ts';
-import { askFfprobe } from './ffprobe.ts';
 import { chooseSamples, fingerprintOf, fingerprintOfUrl } from './fingerprint.ts';
 import { landmarksOf } from './landmarks.ts';
 import { type DecodedNotes, decodeNotes } from './legacy-text.ts';
@@ -36,7 +35,8 @@ export async function readAudio(window: FileWindow, codecs: Codecs): Promise<Aud
     return { ...found, landmarks: await landmarksOf(bytes, found.sampled) };
   });
   const probed = decodersFor(parsed.encoding, codecs).length > 0 ? null : await probe(window, codecs, parsed.encoding);
-  const duration = parsed.duration ?? probed ?? (window.start === 0 ? (await askFfprobe(window.path))?.duration : null);
+  const duration =
+    parsed.duration ?? probed ?? (window.start === 0 ? (await codecs.ffprobe(window.path))?.duration : null);
   if (!duration) throw unplayable("its length can't be found; convert it to MP3", 'unsupported');
   return { ...parsed, duration };
 }

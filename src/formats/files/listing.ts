@@ -34,7 +34,10 @@ export interface Skipped {
 const NAMES_OTHERS = /\.(json|jsonld|x?html?|opf|m3u8?|pls|cue)$/i;
 const STATS_AT_ONCE = 64;
 
-export async function listFiles(path: string, signal?: AbortSignal): Promise<Listing> {
+/** Chooses those of a folder's names that are listed. */
+export type Selection = (folder: string, names: string[]) => string[];
+
+export async function listFiles(path: string, signal?: AbortSignal, select?: Selection): Promise<Listing> {
   try {
     const real = await realPath(path);
     const stats = await stat(pathBytes(real));
@@ -42,7 +45,7 @@ export async function listFiles(path: string, signal?: AbortSignal): Promise<Lis
       throw new LytteError('no_book', `${path} is neither a file nor a folder`);
     }
     await access(pathBytes(real), stats.isFile() ? constants.R_OK : constants.R_OK | constants.X_OK);
-    const walk = new Walk(stats.isFile() ? dirname(real) : real, signal);
+    const walk = new Walk(stats.isFile() ? dirname(real) : real, signal, select);
     const entry = stats.isFile() ? basename(real) : null;
     if (entry === null || NAMES_OTHERS.test(entry)) await walk.folder('', 0);
     else for (const name of await sidecarsOf(walk.root, entry)) await walk.item(name);
@@ -65,6 +68,7 @@ class Walk {
   constructor(
     readonly root: string,
     private readonly signal?: AbortSignal,
+    private readonly select: Selection = (_, names) => names,
   ) {}
 
   add(path: string, stats: Stats): void {
@@ -73,7 +77,7 @@ class Walk {
 
   async folder(path: string, depth: number): Promise<void> {
     if (depth > LIMITS.folderDepth) throw overLimit(`folders are nested more than ${LIMITS.folderDepth} deep: ${path}`);
-    const names = await namesIn(join(this.root, path));
+    const names = this.select(path, await namesIn(join(this.root, path)));
     this.seen += names.length;
     if (this.seen > LIMITS.files) throw overLimit(`${this.root} holds more than ${LIMITS.files} files and folders`);
     for (let first = 0; first < names.length; first += STATS_AT_ONCE) {

@@ -198,6 +198,7 @@ void Engine::Play(Flow& flow, bool is_last) {
 
   if (!piece.empty()) {
     flow.loudness.Apply(piece);
+    if (first == 0 && run.spec.overtakes && streaming_) speaker_->Rewind();
     if (std::exchange(flow.has_moved, false)) Fade(piece, true);
     if (is_last) Fade(piece, false);
     flow.unheard.push_back({WriteSound(piece), first, FramesOf(piece)});

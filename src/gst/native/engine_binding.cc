@@ -38,6 +38,7 @@ struct EngineObject : Napi::ObjectWrap<EngineObject> {
     spec.mono = given.Get("mono").ToBoolean();
     spec.levelling = given.Get("levelling").ToBoolean();
     spec.skip_silence = given.Get("skipSilence").ToBoolean();
+    spec.overtakes = given.Get("overtakes").ToBoolean();
     engine->Begin(spec);
   }
 

@@ -9,7 +9,7 @@
 struct RunSpec {
   int id = 0;
   double speed = 1, gain = 1, boost = 1, tone = 0;
-  bool mono = false, levelling = false, skip_silence = false;
+  bool mono = false, levelling = false, skip_silence = false, overtakes = false;
 };
 
 // So many seconds into the run's decoder number `item`.

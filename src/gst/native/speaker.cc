@@ -4,13 +4,18 @@
 
 #include <cstring>
 
+#include "loudness.h"
+
 namespace {
 
-// All that is buffered is heard before a pause or a jump is, so the buffer is shorter than GStreamer's 200 ms.
+// All that is buffered is heard before a pause is, so the buffer is shorter than GStreamer's 200 ms.
 constexpr gint64 kBufferMicroseconds = 120000, kPeriodMicroseconds = 30000;
 // A device normally paces us by blocking. This bounds one that doesn't.
 constexpr double kMostAhead = 5;
 constexpr double kRestartMargin = 0.06, kFileSlack = 0.25;
+// Sound this close to being played is left as it is, since a replacement might come too late.
+constexpr double kRewindMargin = 0.02;
+constexpr size_t kRecentFrames = kRate * 3 / 10;
 
 std::string Describe(const std::string& description) {
   return "audioconvert name=inlet dithering=none ! " + description;
@@ -35,15 +40,17 @@ Speaker::Speaker(const std::string& description) : pipeline_(Describe(descriptio
   GstIterator* elements = gst_bin_iterate_recurse(GST_BIN(pipeline_.get()));
   gst_iterator_foreach(
       elements,
-      [](const GValue* item, gpointer device) {
+      [](const GValue* item, gpointer data) {
+        auto& self = *static_cast<Speaker*>(data);
         GstElement* element = GST_ELEMENT(g_value_get_object(item));
         const char* kind = gst_element_get_metadata(element, GST_ELEMENT_METADATA_KLASS);
-        if (kind && strstr(kind, "Sink") && strstr(kind, "Audio")) *static_cast<bool*>(device) = true;
+        if (kind && strstr(kind, "Sink") && strstr(kind, "Audio")) self.device_ = true;
         if (!GST_IS_AUDIO_BASE_SINK(element)) return;
+        self.timed_sink_.reset(GST_ELEMENT(gst_object_ref(element)));
         SetUnlessGiven(element, "buffer-time", kBufferMicroseconds);
         SetUnlessGiven(element, "latency-time", kPeriodMicroseconds);
       },
-      &device_);
+      this);
   gst_iterator_free(elements);
 
   pipeline_.SetState(GST_STATE_PLAYING);
@@ -73,9 +80,39 @@ double Speaker::Write(const Samples& samples) {
   }
   const double early = time - std::max(now, 0.0) - (device_ ? kMostAhead : 0);
   if (early > 0) g_usleep(std::min(early, 0.1) * G_USEC_PER_SEC);
-  inlet_->Push(samples, gst_util_uint64_scale(next_frame_, GST_SECOND, kRate), late && device_);
-  next_frame_ += FramesOf(samples);
+  if (late) recent_.clear();
+  Push(samples, late && device_);
   return time;
+}
+
+void Speaker::Push(const Samples& samples, bool discontinuous) {
+  inlet_->Push(samples, gst_util_uint64_scale(next_frame_, GST_SECOND, kRate), discontinuous);
+  next_frame_ += FramesOf(samples);
+  if (!timed_sink_) return;
+  recent_.insert(recent_.end(), samples.begin(), samples.end());
+  if (FramesOf(recent_) > 2 * kRecentFrames) recent_.erase(recent_.begin(), recent_.end() - kRecentFrames * kChannels);
+}
+
+void Speaker::Rewind() {
+  const double now = Now();
+  if (!timed_sink_ || now < 0 || !gst_base_sink_get_sync(GST_BASE_SINK(timed_sink_.get()))) return;
+  GstAudioRingBuffer* ring = GST_AUDIO_BASE_SINK(timed_sink_.get())->ringbuffer;
+  // A resampler starts afresh at a break in time, and that would click.
+  if (!ring || GST_AUDIO_INFO_RATE(&ring->spec.info) != kRate) return;
+  double earliest = now + kRewindMargin;
+  // Such a sink, as ALSA's is, copies period after period to the device, and can't take those back.
+  if (GST_IS_AUDIO_SINK(timed_sink_.get())) {
+    earliest += static_cast<double>(gst_audio_ring_buffer_delay(ring) + ring->samples_per_seg) / kRate;
+  }
+  const size_t fade_frames = Loudness::kFadeSeconds * kRate;
+  const double replaced = std::min<double>(next_frame_ - earliest * kRate, FramesOf(recent_));
+  if (replaced < 2 * fade_frames) return;
+  const auto cut = recent_.end() - static_cast<size_t>(replaced) * kChannels;
+  Samples tail(cut, cut + fade_frames * kChannels);
+  Fade(tail, false);
+  recent_.erase(cut, recent_.end());
+  next_frame_ -= static_cast<size_t>(replaced);
+  Push(tail, true);
 }
 
 void Speaker::End() {

@@ -5,7 +5,7 @@
 #include "pipeline.h"
 
 // The end of the output stage: a GStreamer sink, written to in real time. It is never flushed, so all that is written
-// is heard. Times are seconds on the sink's own clock. Every failure throws.
+// is heard unless `Rewind` is called. Times are seconds on the sink's own clock. Every failure throws.
 class Speaker {
  public:
   // Opens the device. `description` is the filter, if any, and the sink.
@@ -17,6 +17,8 @@ class Speaker {
   bool IsDevice() const { return device_; }
   // Blocks until there is room. Returns when the first frame will be heard.
   double Write(const Samples& samples);
+  // Fades out what has been written as soon as the sink allows, so that the next write replaces the rest of it.
+  void Rewind();
   // What is being heard now. Negative until the sink runs.
   double Now() const;
   // Lets an encoder or a file finish.
@@ -24,8 +26,14 @@ class Speaker {
   Owned<GstPad> Pad() const { return inlet_->Pad(); }
 
  private:
+  void Push(const Samples& samples, bool discontinuous);
+
   Pipeline pipeline_;
   std::optional<Inlet> inlet_;
+  // Null unless the sink puts each sample where its time says, which lets a later write replace it.
+  Owned<GstElement> timed_sink_;
+  // The last that was written, up to `next_frame_`.
+  Samples recent_;
   bool device_ = false;
   uint64_t next_frame_ = 0;
 };

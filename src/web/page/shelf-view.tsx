@@ -1,15 +1,20 @@
 import type { JSX } from 'preact';
+import { useEffect, useState } from 'preact/hooks';
 import type { Results } from '../../control/client.ts';
 import { Pending } from './controls.tsx';
 import { length, percent, sentence } from './format.ts';
 import { bookKey, usePlayer, useResult } from './player-context.ts';
 import { NoBook } from './player-view.tsx';
 
+/** How often to ask again while a long shelf is being read. */
+const REFRESH_MILLISECONDS = 2000;
+
 function Book({ book }: { book: Results['books'][number] }): JSX.Element {
   const { status, act } = usePlayer();
-  const { number, title, author, language, duration, finished, current, problem } = book;
+  const { number, title, author, language, duration, finished, current, problem, pending } = book;
   const position = current ? status.position! : book.position;
-  const progress = position > 0 ? `${length(duration - position)} left` : `Not started, ${length(duration)}`;
+  const heard = position > 0 ? `${length(duration - position)} left` : `Not started, ${length(duration)}`;
+  const progress = pending ? 'Being read…' : heard;
   return (
     <li>
       <button
@@ -35,7 +40,13 @@ function Book({ book }: { book: Results['books'][number] }): JSX.Element {
 
 function Shelf(): JSX.Element {
   const { status } = usePlayer();
-  const { result: books, error } = useResult<Results['books']>(['books'], [bookKey(status), status.state]);
+  const [round, setRound] = useState(0);
+  const { result: books, error } = useResult<Results['books']>(['books'], [bookKey(status), status.state, round]);
+  useEffect(() => {
+    if (!books?.some(({ pending }) => pending)) return;
+    const timer = setTimeout(() => setRound(round + 1), REFRESH_MILLISECONDS);
+    return () => clearTimeout(timer);
+  }, [books]);
   return (
     <>
       <h1>Shelf</h1>
