@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { Cli, Command, Option } from 'clipanion';
 import { parseDuration } from '../src/actions/duration.ts';
 import { loadConfig } from '../src/config/load.ts';

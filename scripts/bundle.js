@@ -1,4 +1,5 @@
 // Bundles the commands into dist/. CommonJS, because Node starts it sooner than an ES module.
+import { execFileSync } from 'node:child_process';
 import { chmodSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { build } from 'esbuild';
@@ -8,11 +9,13 @@ const { bin, version } = JSON.parse(readFileSync(resolve(root, 'package.json'), 
 
 /** Each is a bundle of its own. A dynamic import of one stays a lazy `require`, so the importer never parses it. */
 const entryPoints = {
-  lytte: 'cli/lytte.ts',
+  lytte: 'cli/launch.ts',
+  'lytte-main': 'cli/lytte.ts',
+  precompile: 'cli/precompile.ts',
   'lytte-ctl': 'cli/lytte-ctl.ts',
   client: 'src/control/client.ts',
   reader: 'src/media/reader-process.ts',
-  'reader-thread': 'src/media/reader-thread.ts',
+  'reader-inline': 'src/media/reader-inline.ts',
   ffprobe: 'src/formats/audio/ffprobe.ts',
   text: 'src/formats/text.ts',
   inputs: 'src/input/inputs.ts',
@@ -31,9 +34,15 @@ const entryPoints = {
   menu: 'src/menu/menu.ts',
 };
 
+/** src/formats/libraries.ts requires these when they are first used. */
+const libraries = ['htmlparser2', 'iconv-lite', 'json5', 'yauzl'];
+
 const lazyBundles = {
   name: 'lazy-bundles',
   setup(bundler) {
+    bundler.onResolve({ filter: new RegExp(`^(${libraries.join('|')})$`) }, ({ path, importer }) =>
+      importer.endsWith('libraries.ts') ? { path: `./${path}.cjs`, external: true } : undefined,
+    );
     bundler.onResolve({ filter: /\.ts$/ }, ({ kind, path, resolveDir }) => {
       const entry = Object.entries(entryPoints).find(([, file]) => resolve(root, file) === resolve(resolveDir, path));
       return kind === 'dynamic-import' && entry ? { path: `./${entry[0]}.cjs`, external: true } : undefined;
@@ -44,7 +53,7 @@ const lazyBundles = {
 rmSync(resolve(root, 'dist'), { recursive: true, force: true });
 await build({
   absWorkingDir: root,
-  entryPoints,
+  entryPoints: { ...entryPoints, ...Object.fromEntries(libraries.map((name) => [name, name])) },
   outdir: 'dist',
   outExtension: { '.js': '.cjs' },
   bundle: true,
@@ -62,6 +71,7 @@ await build({
   logLevel: 'warning',
 });
 for (const file of Object.values(bin)) chmodSync(resolve(root, file), 0o755);
+execFileSync(process.execPath, [resolve(root, 'dist/precompile.cjs')]);
 
 // The helper's page runs in a phone's browser. It isn't minified, since the list of licences is made from its comments.
 await build({

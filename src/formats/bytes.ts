@@ -1,4 +1,3 @@
-import { closeSync, openSync, readSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { pathBytes } from '../path-bytes.ts';
 import type { FileWindow } from './audio.ts';
@@ -14,22 +13,16 @@ export interface OpenBytes extends Bytes {
   close(): Promise<void>;
 }
 
-interface File {
+export type OpenFile = (path: Buffer) => Promise<{
   read(buffer: Buffer, at: number, length: number, position: number): Promise<{ bytesRead: number }>;
   close(): Promise<void>;
-}
+}>;
 
-let openFile = (path: Buffer): Promise<File> | File => open(path, 'r');
+let openFile: OpenFile = (path) => open(path, 'r');
 
-/** Makes every later read block its thread. That is quicker, for a thread that has nothing else to answer. */
-export function useBlockingReads(): void {
-  openFile = (path) => {
-    const descriptor = openSync(path, 'r');
-    return {
-      read: (...range) => Promise.resolve({ bytesRead: readSync(descriptor, ...range) }),
-      close: () => Promise.resolve(closeSync(descriptor)),
-    };
-  };
+/** Makes every later read go through `opener`. */
+export function useFiles(opener: OpenFile): void {
+  openFile = opener;
 }
 
 /** `window.path` is absolute. A file that turns out shorter than the window is a read error, not an early end. */

@@ -49,7 +49,7 @@ function taggedTitle({ parts }: Draft, tags: Tags[]): string {
 
 /** Splits `Jane Austen, read by Ann Lee`. */
 function creditsIn(text: string): { author: string; narrator: string } {
-  const [author = '', narrator = ''] = text.split(READ_BY);
+  const [author = '', narrator = ''] = text === '' ? [] : text.split(READ_BY);
   return { author, narrator: narrator.replace(/^([^([]*)[)\]]$/, '$1') };
 }
 
@@ -60,5 +60,5 @@ function majorityOf(values: string[]): string {
 }
 
 function usable(text = ''): string {
-  return isPlaceholder(text) ? '' : tidy(text);
+  return text === '' || isPlaceholder(text) ? '' : tidy(text);
 }

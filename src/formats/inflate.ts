@@ -1,11 +1,11 @@
 import { createReadStream } from 'node:fs';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream';
-import { crc32, createInflateRaw } from 'node:zlib';
 import { codeOf, LytteError } from '../errors.ts';
 import { pathBytes } from '../path-bytes.ts';
 import type { DeflatedSource } from './audio.ts';
 import { isBomb, LIMITS, overLimit } from './limits.ts';
+import { zlib } from './libraries.ts';
 
 const PIECE_BYTES = 256 * 1024;
 
@@ -18,7 +18,7 @@ export async function* inflate(root: string, source: DeflatedSource): AsyncGener
   if (length === 0) return;
   if (compressedLength === 0) throw damaged();
   const range = { start, end: start + compressedLength - 1, highWaterMark: PIECE_BYTES };
-  const inflater = createInflateRaw({ chunkSize: PIECE_BYTES });
+  const inflater = zlib().createInflateRaw({ chunkSize: PIECE_BYTES });
   // A failure on either side destroys the inflater, and so reaches the loop below.
   pipeline(createReadStream(pathBytes(join(root, path)), range), inflater, () => undefined);
   let [size, crc] = [0, 0];
@@ -26,7 +26,7 @@ export async function* inflate(root: string, source: DeflatedSource): AsyncGener
     for await (const piece of inflater as AsyncIterable<Buffer>) {
       size += piece.length;
       if (size > length) throw damaged();
-      crc = crc32(piece, crc);
+      crc = zlib().crc32(piece, crc);
       yield piece;
     }
   } catch (error) {

@@ -24,7 +24,7 @@ function tagOfCode(code: string): string | null {
 }
 
 function tagOfName(name: string): string | null {
-  if (!/^\p{L}[\p{L}\p{M} ]+$/u.test(name)) return null;
+  if (name === '' || !/^\p{L}[\p{L}\p{M} ]+$/u.test(name)) return null;
   return (codesByName ??= listNames()).get(name.toLowerCase()) ?? null;
 }
 

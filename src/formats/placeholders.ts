@@ -3,7 +3,7 @@ import { tidy } from './text.ts';
 
 const UNKNOWN = `unknown|untitled|unnamed|no|various|unbekannte?[rs]?|verschiedene|ukjente?|ukendt|okän[dt]|tuntematon|
   onbekende?|inconnue?|sans|desconocid[oa]|sin|sconosciut[oa]|senza|desconhecid[oa]|sem|nieznany|neznám[ýé]|ohne|uten|
-  new|default|неизвест\\p{L}+|без`;
+  new|default|неизвест[а-яё]+|без`;
 const FIELD = `albums?|artists?|artiste|artista|artest|artiest|titles?|titel|titre|t[ií]tulo|titolo|tittel|disc|authors?|
   auteur|autore?|narrator|composer|genre|álbum|albumi|interpret(?:en)?|intérprete|künstler|kunstner|esittäjä|
   wykonawca|альбом|исполнитель|автор|названия`;
@@ -15,10 +15,10 @@ const NUMBERED = '(?:audio ?)?(?:track|titel|piste|pista|spor|spår|traccia|до
 const anyOf = (words: string): string => `(?:${words.replace(/\n */g, '')})`;
 /** Windows Media Player adds the time of the rip, in the user's own format. */
 const NOTE = String.raw`(?: ?[(\[].*| [\d ./:-]+(?:[ap]m)?)?`;
+/** For lower case. A pattern that ignores case takes several times as long to compile. */
 const WORDED = new RegExp(
   `^(?:(?:${anyOf(UNKNOWN)} ${anyOf(FIELD)}|${anyOf(FIELD)} ${anyOf(UNKNOWN)})${NOTE}|` +
     `${anyOf(ALONE)}(?: ?[(\\[].*)?|${anyOf(NUMBERED)} ?\\d+)$`,
-  'iu',
 );
 /** A date alone may be a title, as in `11/22/63`, unless it is written as machines do. */
 const TIMESTAMP =
@@ -29,5 +29,11 @@ const WEB_ADDRESS = /^(?:https?:\/\/|www\.)\S+$/i;
 export function isPlaceholder(tag: string): boolean {
   const text = tidy(tag).replace(/^[<[](.*)[>\]]$/, '$1');
   const isLost = /\?\?|\ufffd/.test(text) && !/\p{L}/u.test(text);
-  return isLost || /^[\s._?-]*$/.test(text) || WORDED.test(text) || TIMESTAMP.test(text) || WEB_ADDRESS.test(text);
+  return (
+    isLost ||
+    /^[\s._?-]*$/.test(text) ||
+    WORDED.test(text.toLowerCase()) ||
+    TIMESTAMP.test(text) ||
+    WEB_ADDRESS.test(text)
+  );
 }

@@ -1,8 +1,8 @@
 /** Text files as people save them. */
 import { isUtf8 } from 'node:buffer';
-import iconv from 'iconv-lite';
 import { pathBytes } from '../path-bytes.ts';
 import { type Clues, guessCodePage } from './code-pages/guess.ts';
+import { iconv } from './libraries.ts';
 
 export interface Decoded {
   text: string;
@@ -67,7 +67,7 @@ export function decode(bytes: Buffer, clues?: Clues): Decoded {
   if (mixed !== undefined) return { text: mixed, guessed: 'a mix of UTF-8 and windows-1252' };
   const match = DECLARATION.exec(bytes.toString('latin1', 0, HEAD_BYTES));
   const declared = match?.[1] ?? match?.[2];
-  if (declared && !/^(utf|ucs|base64|hex|binary)/i.test(declared) && iconv.encodingExists(declared)) {
+  if (declared && !/^(utf|ucs|base64|hex|binary)/i.test(declared) && iconv().encodingExists(declared)) {
     return { text: decodeAs(bytes, /^(iso-?8859-1|latin-?1|(us-)?ascii)$/i.test(declared) ? 'cp1252' : declared) };
   }
   const { encoding, isWitnessed } = guessCodePage([bytes.subarray(0, GUESSED_BYTES)], clues);
@@ -79,7 +79,7 @@ export function decodeText(bytes: Buffer): string {
 }
 
 export function decodeAs(bytes: Buffer, encoding: string): string {
-  const text = iconv.decode(bytes, encoding);
+  const text = iconv().decode(bytes, encoding);
   let end = text.length;
   // DOS ends text with Ctrl-Z, and some programs pad with NUL.
   while (text[end - 1] === '\x1a' || text[end - 1] === '\0') end--;

@@ -1,11 +1,21 @@
 import { type ErrorCode, LytteError, messageOf } from '../errors.ts';
-import type { Host, HostEvents } from './reader-hosts.ts';
 import type { Answer, Request, Setup } from './reader-jobs.ts';
 
 const IDLE_MILLISECONDS = 700;
 const PATIENCE_SECONDS = 90;
 
-/** What the jobs of a thread end with when they must be run again in the process. */
+/** Where a reader runs. */
+export interface Host {
+  send(request: Request): void;
+  kill(): void;
+}
+
+export interface HostEvents {
+  answer: (answer: Answer) => void;
+  lost: (reason: string) => void;
+}
+
+/** What the inline reader's jobs end with when they must be run again in the process. */
 export class NeedsProcess extends Error {}
 
 interface Pending {
@@ -13,7 +23,7 @@ interface Pending {
   reject(error: unknown): void;
 }
 
-/** Runs jobs in one process or thread, which is started when needed and ended when idle, stuck or unwanted. */
+/** Runs jobs in one host, which is started when needed and ended when idle, stuck or unwanted. */
 export class JobRunner {
   private host: Promise<Host | void> | null = null;
   private sent?: Setup;
@@ -27,8 +37,7 @@ export class JobRunner {
     return this.host !== null;
   }
 
-  /** For when a job is sure to follow. */
-  start(): void {
+  private start(): void {
     if (this.host) return;
     const lost = (reason: string): void => void (this.host === host && this.end(this.failure(reason)));
     const answer = (message: Answer): void => void (this.host === host && this.onAnswer(message));

@@ -8,8 +8,8 @@ import type { Reader } from './reader.ts';
 import type { StickShelf } from './shelf.ts';
 import { isOneFileBook, liesWithin, MOST_ITEMS, type StickItems } from './stick-window.ts';
 
-/** The larger window is tried where the smaller holds no whole book, as when a book has many discs. */
-const WINDOW_SIZES = [4, MOST_ITEMS];
+/** A larger window is tried where a smaller one holds no whole book, as when a book has many discs. */
+const WINDOW_SIZES = [3, 8, MOST_ITEMS];
 /** How many books in progress are looked for where they last stood, and how many of those found by sound are tried. */
 const MOST_LOOKED_FOR = 20;
 const MOST_TRIED = 3;
@@ -42,14 +42,13 @@ export class LargeStick {
 
   /** Places on the shelf. Null is its start. */
   private async *likelyPlaces(signal: AbortSignal): AsyncGenerator<string | null> {
-    const { store, reader } = this.tools;
+    const { store } = this.tools;
     const locations = store.unfinishedLocations(MOST_LOOKED_FOR);
     for (const location of locations) {
       if (location === null || !(await this.items.mayHold(location))) continue;
       yield location;
       break;
     }
-    reader.warmUp();
     const moved = locations.length > 0 ? await this.findBySound(signal) : [];
     yield* moved.slice(0, MOST_TRIED);
     if (moved.length <= MOST_TRIED) yield null;

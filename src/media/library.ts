@@ -10,7 +10,7 @@ import type { Library, Shelf } from '../playback/ports.ts';
 import type { SqliteStore } from '../store/store.ts';
 import { LargeStick, type StickTools } from './large-stick.ts';
 import { mountsUnder } from './mounts.ts';
-import { READER_SCRIPT } from './reader-hosts.ts';
+import { READER_SCRIPT } from './process-host.ts';
 import { Reader } from './reader.ts';
 import { StickShelf } from './shelf.ts';
 import { StickItems } from './stick-window.ts';

@@ -1,4 +1,4 @@
-/** The work of parsing a stick's files. It runs outside the supervisor's main thread, so that a bad file can't hang that. */
+/** The work of parsing a stick's files. It runs where it can be broken off, so that a bad file can't hang the supervisor. */
 import { codeOf, messageOf } from '../errors.ts';
 import type { Book, Codecs, FileWindow } from '../formats/audio.ts';
 import type { Encoding } from '../formats/audio/encoding.ts';
@@ -27,7 +27,7 @@ export interface Request {
   setup?: Setup;
 }
 
-/** A thread answers `needs_process` where it has met work that it must not do. */
+/** The inline reader answers `needs_process` where it has met work that it must not do. */
 export type Answer =
   { id: number; output?: unknown; error?: { code: string; message: string } } | 'alive' | 'needs_process';
 
@@ -43,15 +43,22 @@ interface Stick {
 }
 
 const ALIVE_MILLISECONDS = 1000;
+const SAMPLES_AT_ONCE = 16;
 /** On a longer shelf only each book's first file is sampled. */
 const MOST_BOOKS_SAMPLED_THRICE = 30;
 
 async function sampleEach(candidates: Candidate[], { listing, options }: Stick, spread: boolean): Promise<string[][]> {
   const samples: string[][] = [];
-  for (const candidate of candidates) {
-    samples.push(await sampleFingerprints(listing, candidate, options, spread));
-    options.onProgress?.(samples.length, candidates.length);
-  }
+  const queue = candidates.entries();
+  const work = async (): Promise<void> => {
+    for (const [index, candidate] of queue) {
+      samples[index] = await sampleFingerprints(listing, candidate, options, spread);
+      options.onProgress?.(index, candidates.length);
+    }
+  };
+  // Files in archives go through the cache one at a time, so that none evicts another.
+  const atOnce = candidates.some(({ archive }) => archive !== null) ? 1 : SAMPLES_AT_ONCE;
+  await Promise.all(Array.from({ length: atOnce }, work));
   return samples;
 }
 

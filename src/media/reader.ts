@@ -1,37 +1,38 @@
 import type { Listing } from '../formats/files/listing.ts';
 import { ARCHIVE } from '../formats/files/suffixes.ts';
+import { startInline } from './inline-host.ts';
 import { JobRunner, NeedsProcess } from './job-runner.ts';
-import { startProcess, startThread } from './reader-hosts.ts';
+import { startProcess } from './process-host.ts';
 import type { Jobs, Setup } from './reader-jobs.ts';
 
 /** What the first word of a new book waits for. */
-const THREAD_JOBS: (keyof Jobs)[] = ['sort', 'fingerprint', 'find', 'sample', 'read'];
+const INLINE_JOBS: (keyof Jobs)[] = ['sort', 'fingerprint', 'find', 'sample', 'read'];
 /** More files take so long, and so much memory, that a process is worth its start. */
-const MOST_FILES_FOR_THREAD = 2000;
+const MOST_FILES_INLINE = 2000;
 
 type Output<Job extends keyof Jobs> = Awaited<ReturnType<Jobs[Job]>>;
 
 interface Runners {
-  thread: JobRunner | null;
+  inline: JobRunner | null;
   process: JobRunner;
 }
 
-/** Runs jobs on one listing: in a thread where that is safe and quicker, else in a child process. */
+/** Runs jobs on one listing: inline where that is safe and quicker, else in a child process. */
 export class Reader {
-  /** Archives are read through Node's pool of threads for files, which the thread must leave to the supervisor. */
-  private suitsThread: boolean;
+  /** Archives are read through streams, which the inline reader has no turns for. */
+  private suitsInline: boolean;
 
   constructor(
     private readonly setup: Setup,
-    private readonly runners: Runners = { thread: new JobRunner(startThread), process: new JobRunner(startProcess) },
+    private readonly runners: Runners = { inline: new JobRunner(startInline), process: new JobRunner(startProcess) },
   ) {
     const { files, entry } = setup.listing;
-    this.suitsThread = files.length <= MOST_FILES_FOR_THREAD && !files.some(({ path }) => ARCHIVE.test(path));
+    this.suitsInline = files.length <= MOST_FILES_INLINE && !files.some(({ path }) => ARCHIVE.test(path));
     // A ZIP that is named by itself is known by its content.
-    if (entry !== null && !/\.(mp3|m4[ab]|ogg|opus|flac|wav)$/i.test(entry)) this.suitsThread = false;
+    if (entry !== null && !/\.(mp3|m4[ab]|ogg|opus|flac|wav)$/i.test(entry)) this.suitsInline = false;
   }
 
-  /** Another that shares this one's thread and process. */
+  /** Another that shares this one's hosts. */
   of(listing: Listing): Reader {
     return new Reader({ ...this.setup, listing }, this.runners);
   }
@@ -39,12 +40,7 @@ export class Reader {
   /** Another on the same listing, whose process gives way to everything else and which no seek ever waits for. */
   unhurried(): Reader {
     const process = new JobRunner((events) => startProcess(events, ['--unhurried']));
-    return new Reader(this.setup, { thread: null, process });
-  }
-
-  /** Starts the thread ahead of a job that is likely to come. It ends by itself if none does. */
-  warmUp(): void {
-    this.runners.thread?.start();
+    return new Reader(this.setup, { inline: null, process });
   }
 
   async run<Job extends keyof Jobs>(
@@ -52,14 +48,14 @@ export class Reader {
     input: Parameters<Jobs[Job]>[0],
     signal: AbortSignal,
   ): Promise<Output<Job>> {
-    const { thread, process } = this.runners;
+    const { inline, process } = this.runners;
     const request = { job, input, setup: this.setup };
-    if (thread && this.suitsThread && (THREAD_JOBS.includes(job) || (job === 'index' && thread.isRunning))) {
+    if (inline && this.suitsInline && (INLINE_JOBS.includes(job) || (job === 'index' && inline.isRunning))) {
       try {
-        return (await thread.run(request, signal)) as Output<Job>;
+        return (await inline.run(request, signal)) as Output<Job>;
       } catch (error) {
         if (!(error instanceof NeedsProcess)) throw error;
-        this.suitsThread = false;
+        this.suitsInline = false;
       }
     }
     return (await process.run(request, signal)) as Output<Job>;

@@ -53,7 +53,8 @@ export class StickShelf implements Shelf {
     );
     if (same >= 0) return { index: same, isSame: volumesOf(this.candidates[same]!) === volumesOf(book) };
     const holds = ({ archive, archives = [], files, volumes = [] }: Candidate): boolean =>
-      volumes.some(holds) || (book.archive === null ? files.includes(book.files[0]!) : [archive, ...archives].includes(book.archive));
+      volumes.some(holds) ||
+      (book.archive === null ? files.includes(book.files[0]!) : [archive, ...archives].includes(book.archive));
     return { index: Math.max(0, this.candidates.findIndex(holds)), isSame: false };
   }
 

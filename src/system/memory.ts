@@ -3,13 +3,21 @@ import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { systemCalls } from './calls.ts';
 
-const FLAGS = ['--semi-space-growth-factor=1', '--optimize-for-size', '--expose-gc'];
+/** Nothing here runs hot enough to repay the optimising compiler's 4 MB. */
+const FLAGS = ['--semi-space-growth-factor=1', '--optimize-for-size', '--expose-gc', '--no-opt'];
 const GROWTH_BYTES = 2 << 20;
 const CHECK_MILLISECONDS = 1000;
 
 let collect: (() => void) | undefined;
+let isTuned = false;
 let smallest = 0;
 let timer: NodeJS.Timeout | null = null;
+
+/** Not to be called during the start: from now on V8 refuses the code that Node has compiled ahead. */
+export function tuneForSize(): void {
+  if (!isTuned) for (const flag of FLAGS) setFlagsFromString(flag);
+  isTuned = true;
+}
 
 /** To be called after any work. Soon after, if the process has grown, what it no longer uses goes back to the system. */
 export function shrinkSoon(): void {
@@ -19,8 +27,7 @@ export function shrinkSoon(): void {
 function shrink(): void {
   timer = null;
   if (process.memoryUsage.rss() < smallest + GROWTH_BYTES) return;
-  // Not before now: once a flag has changed, V8 refuses Node's precompiled code, and a start would be slower.
-  if (!collect) for (const flag of FLAGS) setFlagsFromString(flag);
+  tuneForSize();
   (collect ??= runInNewContext('gc') as () => void)();
   // The memory behind buffers is freed on another thread, after the collection.
   setTimeout(() => {

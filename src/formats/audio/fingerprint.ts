@@ -51,9 +51,15 @@ export async function chooseSamples(bytes: Bytes, payload: Payload): Promise<Byt
   for (const place of INNER_PLACES) {
     const ranges = await payload.sample(place);
     sampled.push(...ranges);
-    if (new Set(await readRanges(bytes, ranges)).size >= VALUES_IN_SOUND) break;
+    if (hasVariety(await readRanges(bytes, ranges), VALUES_IN_SOUND)) break;
   }
   return [...sampled, ...(await payload.sample(1))];
+}
+
+/** Whether the bytes have at least so many different values. */
+export function hasVariety(data: Buffer, values: number): boolean {
+  const seen = new Set<number>();
+  return data.some((byte) => seen.add(byte).size >= values);
 }
 
 export async function fingerprintOf(bytes: Bytes, sampled: ByteRange[]): Promise<string> {

@@ -1,11 +1,11 @@
 /** The frames of an ID3v2.2, 2.3 or 2.4 tag. A frame is read only when asked for, so pictures cost nothing. */
-import { inflateSync } from 'node:zlib';
 import type { ByteRange } from '../audio.ts';
 import type { Bytes } from '../bytes.ts';
 import { bytesOf } from './buffered.ts';
 import { ascii, MAX_FIELD_BYTES, MAX_ITEMS, readField } from './container.ts';
 import { syncsafe } from './mp3-frames.ts';
 import { textOf, utf16be } from './notes.ts';
+import { zlib } from '../libraries.ts';
 
 /** A run of frames: a tag's, or those inside a CHAP or CTOC frame. */
 export interface FrameList {
@@ -85,7 +85,7 @@ async function unpack(body: FrameList, flags: number): Promise<FrameList> {
   try {
     // No text of ours packs better than this, and a tag full of bombs stays cheap.
     const maxOutputLength = Math.min(MAX_FIELD_BYTES, 50 * data.length + 1);
-    return listOf(flags & deflated ? inflateSync(data, { maxOutputLength }) : data, body.version);
+    return listOf(flags & deflated ? zlib().inflateSync(data, { maxOutputLength }) : data, body.version);
   } catch {
     throw new RangeError('a frame does not inflate');
   }

@@ -1,5 +1,4 @@
 /** Tags and chapters in ID3v2: CHAP and CTOC frames, and OverDrive's markers. */
-import { Parser } from 'htmlparser2';
 import type { Bytes } from '../bytes.ts';
 import { type Chapter, MAX_CHAPTERS, MAX_DEPTH, type Notes, type Tags } from './container.ts';
 import { type FrameList, framesIn, type Id3Frame, openTag, pictureOf, stringsOf } from './id3-frames.ts';
@@ -15,6 +14,7 @@ import {
   tagNames,
   tagOfWord,
 } from './notes.ts';
+import { htmlparser2 } from '../libraries.ts';
 
 const tagOf = tagNames({
   title: 'TIT2 TT2',
@@ -140,5 +140,5 @@ function addMarkers(chapters: Chapter[], xml: string): void {
       marker = { name: '', time: '' };
     },
   };
-  new Parser(handlers, { xmlMode: true, lowerCaseTags: true }).end(xml);
+  new (htmlparser2().Parser)(handlers, { xmlMode: true, lowerCaseTags: true }).end(xml);
 }

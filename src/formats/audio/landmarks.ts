@@ -5,6 +5,7 @@
 import { createHash } from 'node:crypto';
 import type { ByteRange } from '../audio.ts';
 import type { Bytes } from '../bytes.ts';
+import { hasVariety } from './fingerprint.ts';
 
 const FIRST_DISTANCE = 8192;
 /** Each is three times as far in as the one before, so the last that two files share is a third into the shorter. */
@@ -20,7 +21,7 @@ export async function landmarksOf(bytes: Bytes, sampled: ByteRange[]): Promise<(
   if (!first || !last) return landmarks;
   for (let distance = FIRST_DISTANCE; first[0] + distance + LANDMARK_BYTES <= last[0] + last[1]; distance *= GROWTH) {
     const data = await bytes.read(first[0] + distance, LANDMARK_BYTES);
-    const isSound = new Set(data).size >= VALUES_IN_SOUND;
+    const isSound = hasVariety(data, VALUES_IN_SOUND);
     landmarks.push(isSound ? createHash('sha256').update(data).digest('base64url').slice(0, 11) : null);
   }
   return landmarks;

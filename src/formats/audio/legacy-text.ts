@@ -3,13 +3,13 @@
  * path-bytes.ts), because one tag is often too short to tell its code page by.
  */
 import { isUtf8 } from 'node:buffer';
-import iconv from 'iconv-lite';
 import { pathBytes } from '../../path-bytes.ts';
 import { guessCodePage } from '../code-pages/guess.ts';
 import { WESTERN } from '../code-pages/languages.ts';
 import { languageTagOf } from '../language-tag.ts';
 import { decodeAs, isJumble, tidy } from '../text.ts';
 import type { Notes } from './container.ts';
+import { iconv } from '../libraries.ts';
 
 type Text = Pick<Notes, 'tags' | 'chapters'>;
 
@@ -34,7 +34,7 @@ export function undecoded(bytes: Buffer): string {
 /** Undoes a tagger's taking UTF-8 or another script for Latin-1 and saving that as Unicode, as in `BlÃ¥` or `Ãëàâà`. */
 export function withoutMojibake(text: string): string {
   if (!/[\xa1-\xff]/.test(text)) return text;
-  const raw = text.replace(WINDOWS_EXTRAS, (extra) => iconv.encode(extra, WESTERN).toString('latin1'));
+  const raw = text.replace(WINDOWS_EXTRAS, (extra) => iconv().encode(extra, WESTERN).toString('latin1'));
   if (/[^\0-\xff]/.test(raw)) return text;
   const bytes = Buffer.from(raw, 'latin1');
   if (isUtf8(bytes))

@@ -2,8 +2,8 @@
  * How surprising a word is in a language and code page. A cost is minus the natural logarithm of a rough probability,
  * so costs add up, and those of different readings of the same bytes can be compared.
  */
-import iconv from 'iconv-lite';
 import { type Language, WESTERN } from './languages.ts';
+import { iconv } from '../libraries.ts';
 
 const COST = {
   /** The most that one of a language's own letters costs. */
@@ -157,7 +157,7 @@ const decoders = new Map<string, (bytes: Buffer) => string>();
 export function readAs(raw: string, encoding: string): string {
   if (!decoders.has(encoding)) {
     const wide = isDoubleByte(encoding) && new TextDecoder(encoding === 'cp949' ? 'euc-kr' : encoding);
-    decoders.set(encoding, (bytes) => (wide ? wide.decode(bytes) : iconv.decode(bytes, encoding)));
+    decoders.set(encoding, (bytes) => (wide ? wide.decode(bytes) : iconv().decode(bytes, encoding)));
   }
   return decoders.get(encoding)!(Buffer.from(raw, 'latin1'));
 }

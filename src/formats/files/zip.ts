@@ -3,7 +3,7 @@ import { isUtf8 } from 'node:buffer';
 import { open } from 'node:fs/promises';
 import { join, posix } from 'node:path';
 import { promisify } from 'node:util';
-import yauzl, { type Entry, type Options, type ZipFile } from 'yauzl';
+import type { Entry, Options, ZipFile } from 'yauzl';
 import { codeOf, type LytteError, messageOf } from '../../errors.ts';
 import { isLitter } from './litter.ts';
 import { pathBytes } from '../../path-bytes.ts';
@@ -14,6 +14,7 @@ import { guessCodePage } from '../code-pages/guess.ts';
 import { isBomb, LIMITS, overLimit } from '../limits.ts';
 import { decodeAs } from '../text.ts';
 import { type LocalSource, Volume } from './volume.ts';
+import { yauzl } from '../libraries.ts';
 
 const [STORED, DEFLATED] = [0, 8];
 const LOCAL_HEADER = { signature: 'PK\x03\x04', bytes: 30 };
@@ -49,7 +50,7 @@ async function readDirectory(path: string): Promise<Entry[]> {
   const file = await open(pathBytes(path), 'r');
   try {
     const options = { lazyEntries: true, autoClose: false, decodeStrings: false, validateEntrySizes: false };
-    const zip = await promisify<number, Options, ZipFile>(yauzl.fromFd)(file.fd, options);
+    const zip = await promisify<number, Options, ZipFile>(yauzl().fromFd)(file.fd, options);
     if (zip.entryCount > LIMITS.files) throw overLimit(`holds more than ${LIMITS.files} files and folders`);
     const entries: Entry[] = [];
     await new Promise((resolve, reject) => {
@@ -80,7 +81,7 @@ function encodingOfNames(entries: Entry[], archive: string): string {
 /** macOS writes UTF-8 without saying so. */
 function nameOf({ fileNameRaw, generalPurposeBitFlag, extraFields }: Entry, encoding: string): string {
   if (extraFields.some(({ id }) => id === UNICODE_PATH_FIELD)) {
-    return yauzl.getFileNameLowLevel(generalPurposeBitFlag, fileNameRaw, extraFields, false);
+    return yauzl().getFileNameLowLevel(generalPurposeBitFlag, fileNameRaw, extraFields, false);
   }
   return isUtf8(fileNameRaw) ? fileNameRaw.toString() : decodeAs(fileNameRaw, encoding);
 }

@@ -18,7 +18,7 @@ const COPY_WORDS = 'copy|kopie|kopi|kopia|kopio|copie|copia|cópia|копия|�
 /** What browsers and file managers add to a name that is taken. */
 const COPY_MARK = new RegExp(
   String.raw`^(?:${COPY_WORDS})(?: \(\d+\))? (?:of|von|av|af|van|de|di) |[ _-]{1,3}\(?(?:another )?(?:${COPY_WORDS})(?: \d+| ?\(\d+\))?\)?$| ?[([]\d{1,2}[)\]]$`,
-  'giu',
+  'gi',
 );
 /** What download sites add to tell encodings apart. */
 const ENCODING_MARK =

@@ -43,6 +43,7 @@ export function homeOf(folder: string): string {
 }
 
 function without(pattern: RegExp, text: string): string {
+  if (text === '') return '';
   return trimmed(
     tidy(text)
       .replace(pattern, '')

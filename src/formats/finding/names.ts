@@ -4,7 +4,7 @@ import { datesIn } from './dates.ts';
 import { markedNumbers, romanNumbers, spelledNumbers } from './numerals.ts';
 import { isDigits, isEpisodeWord, markerOf, matterAtEnd, matterAtStart, wordsOf } from './words.ts';
 
-const collator = new Intl.Collator('en', { numeric: true, sensitivity: 'base' });
+let collator: Intl.Collator | undefined;
 
 export interface Name {
   /** With digits for its numerals. */
@@ -94,10 +94,18 @@ export function commonest<Value>(values: Value[]): Value | undefined {
   return [...groupBy(values, (value) => value).values()].sort((a, b) => b.length - a.length)[0]?.[0];
 }
 
+/** The collator takes long to make, so words in plain letters or digits are compared without it, to the same effect. */
+function compareWord(a: string, b: string): number {
+  if (!/^(?:[a-z]+|\d{1,15}) (?:[a-z]+|\d{1,15})$/.test(`${a} ${b}`)) {
+    return (collator ??= new Intl.Collator('en', { numeric: true, sensitivity: 'base' })).compare(a, b);
+  }
+  return isDigits(a) && isDigits(b) ? Math.sign(Number(a) - Number(b)) : a < b ? -1 : 1;
+}
+
 /** After a number, a title comes before a further number: `1 Dawn`, then `1.5 Noon`. */
 function compareWords(a: string[], b: string[]): number {
   for (let i = 0; i < a.length && i < b.length; i++) {
-    const order = a[i] === b[i] ? 0 : collator.compare(a[i]!, b[i]!);
+    const order = a[i] === b[i] ? 0 : compareWord(a[i]!, b[i]!);
     if (order === 0) continue;
     if (!isDigits(a[i - 1])) return order;
     const weight = (words: string[]): number => (isDigits(words[i]) ? 0.5 : matterAtStart(words.slice(i)));

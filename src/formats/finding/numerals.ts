@@ -65,6 +65,7 @@ const VALUES = new Map([
 const ANY_TEN = wordsOf(TENS.join(' ')).join('|');
 /** Such as `tjueen` and `einundzwanzig`. */
 const COMPOUND = new RegExp(`^(?:(${ANY_TEN})(.+)|(.+?)(?:und|og|en)(${ANY_TEN}))$`);
+const SHORTEST_COMPOUND = 6;
 const AND = new Set(['and', 'et', 'y']);
 /** The sides of tapes. The Cyrillic letters count in the same way as the Latin ones. */
 const SIDES = [...'abcdабвг'];
@@ -119,7 +120,7 @@ function spelledAt(words: string[], at: number): Numeral | undefined {
 
 function valueOf(word = ''): number | undefined {
   if (VALUES.has(word)) return VALUES.get(word);
-  const match = COMPOUND.exec(word);
+  const match = word.length >= SHORTEST_COMPOUND ? COMPOUND.exec(word) : null;
   const unit = match && VALUES.get(match[2] ?? match[3]!);
   return unit && unit < 10 ? VALUES.get(match[1] ?? match[4]!)! + unit : undefined;
 }

@@ -18,15 +18,24 @@ const GLUED_MARKER = /(?<=[a-z])(?=(?:CD|cd|Dis[ck]|Part|Teil)[ _]?\d)/g;
 const DISGUISED_DISC =
   /(?<![\p{L}\d])(?:(?:bånd|ba\u030and)(?!\p{L})|band(?= ?\d+\W{1,3}sid[ae])|k7(?= )|d(?=\d\d?$))/giu;
 
+// A pattern with a class of Unicode letters takes milliseconds to compile, and a new book's first word waits for that.
+// These plain ones tell where none is needed.
+const MAY_HIDE_DISC = /b(?:å|a\u030a)nd|band ?\d|k7|d\d/i;
+const ONLY_COMMON_LETTERS = /^[ -~ß-öø-žα-ωа-џぁ-ゖァ-ヺー\u4e00-\u9fff가-힣]*$/;
+const MAY_COUNT_IN_CHINESE = /[第〇零一二两三四五六七八九十百千]|[上中下][卷巻册部篇]/;
+
 /** A name's runs of letters and of digits, in lower case and without accents. The digits of any script become 0 to 9. */
 export function wordsOf(name: string): string[] {
-  const spaced = name.replace(GLUED_MARKER, ' ').replace(DISGUISED_DISC, 'disc');
+  const parted = name.replace(GLUED_MARKER, ' ');
+  const spaced = MAY_HIDE_DISC.test(parted) ? parted.replace(DISGUISED_DISC, 'disc') : parted;
   if (/^[ -~]*$/.test(spaced)) return spaced.toLowerCase().match(/\d+|[a-z]+/g) ?? [];
-  const plain = readablePath(spaced)
+  const bare = readablePath(spaced)
     .normalize('NFKD')
     .replace(/[\u0300-\u036f]/g, '')
     .normalize()
-    .toLowerCase()
+    .toLowerCase();
+  if (ONLY_COMMON_LETTERS.test(bare) && !MAY_COUNT_IN_CHINESE.test(bare)) return bare.match(/\d+|[^ -`{-~]+/g) ?? [];
+  const plain = bare
     .replace(/[^\P{Nd}0-9]/gu, digitOf)
     .replace(/([上中下])[卷巻册部篇]/g, ' 部 $1 ')
     .replace(CHINESE_COUNT, (_, ordinal?: string, unit?: string, volume?: string, bare?: string, after?: string) => {
@@ -61,7 +70,7 @@ function chineseValue(numeral: string): string {
 /** A marker is a word that says what the number beside it counts, as in `Disc 2`. */
 export const MARKERS = {
   disc: `cd disc disk disco disque dysk platte plate skiva skive levy lemez płyta schijf tape cassette kassette kassett
-    kasett kasetti kassetti kaseta kazeta kazetta casete cassetta cass kass cinta fita nauha bandje bånd mc dvd side seite
+    kasett kasetti kassetti kaseta kazeta kazetta casete cassetta cass kass cinta fita nauha bandje mc dvd side seite
     sida face cara lado lato kant puoli strona strana oldal диск кассета сторона δίσκος ディスク 碟 盘`,
   part: `part pt teil del deel partie parte osa część část díl rész часть частина μέρος section abschnitt akt act bölüm 部 篇 부`,
   chapter: `chapter chapters chap ch kapitel kapittel kap chapitre capítulo capitolo cap hoofdstuk luku rozdział kapitola fejezet

@@ -1,7 +1,7 @@
 /** JSON as people type it: comments, trailing commas and keys in any letter case are taken. */
-import JSON5 from 'json5';
 import { malformed } from '../draft.ts';
 import { tidy } from '../text.ts';
+import { json5 } from '../libraries.ts';
 
 export function parseJson(text: string): unknown {
   if (text.trim() === '') throw malformed('is empty');
@@ -18,7 +18,7 @@ function parseLeniently(text: string): unknown {
   // A Markdown fence comes along when the text is copied from a page or a chat.
   const lines = written.map((line) => (line.startsWith('```') ? '' : line));
   try {
-    return JSON5.parse(lines.join('\n'));
+    return json5().parse(lines.join('\n'));
   } catch (error) {
     const { lineNumber, columnNumber, message } = error as SyntaxError & { lineNumber: number; columnNumber: number };
     // Column 0 is the line break itself.

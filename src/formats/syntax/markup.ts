@@ -1,10 +1,10 @@
 /** HTML and XML, well-formed or not. No DTD is read, so no entity is fetched, and only the standard ones are expanded. */
-import { Parser } from 'htmlparser2';
 import type { Problem } from '../../publication/publication.ts';
 import { readText } from '../files/read-text.ts';
 import type { Volume } from '../files/volume.ts';
 import { LIMITS, overLimit } from '../limits.ts';
 import { tidy } from '../text.ts';
+import { htmlparser2 } from '../libraries.ts';
 
 export interface Element {
   /** In lower case, without a namespace prefix. */
@@ -23,7 +23,7 @@ export function readMarkup(volume: Volume, path: string, dialect: Dialect, warni
 export function parseMarkup(text: string, dialect: Dialect): Element {
   const document: Element = { name: '', attributes: {}, children: [] };
   const open = [document];
-  const parser = new Parser(
+  const parser = new (htmlparser2().Parser)(
     {
       onopentag(name, attributes) {
         if (open.length > LIMITS.nesting) throw overLimit(`nests elements more than ${LIMITS.nesting} deep`);
