@@ -10,6 +10,7 @@ export default defineConfig({
       project('torture', { testTimeout: 7_200_000, fileParallelism: false }),
       project('guest', { testTimeout: 600_000, hookTimeout: 1_800_000 }),
       project('pi', { testTimeout: 1_800_000, hookTimeout: 3_600_000 }),
+      project('bench', { include: ['bench/guest.ts'], testTimeout: 3_600_000 }),
       project('arm', { testTimeout: 600_000, hookTimeout: 3_600_000 }),
     ],
   },

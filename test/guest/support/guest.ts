@@ -165,10 +165,13 @@ export class Guest {
     return reply.return;
   }
 
-  /** Plugs in a disk image as a USB stick. It is writable, so that a write would show. */
-  async insert(stick: string): Promise<void> {
+  /** Plugs in a disk image as a USB stick. It is writable, so that a write would show. `limits` are QEMU's, on speed. */
+  async insert(stick: string, limits?: object): Promise<void> {
     const id = `stick${++this.insertions}`;
-    await this.qmp('blockdev-add', medium(stick, id));
+    const { file } = medium(stick, id);
+    const slow = { driver: 'throttle', 'node-name': id, 'throttle-group': `${id}-limits`, file };
+    if (limits) await this.qmp('object-add', { 'qom-type': 'throttle-group', id: slow['throttle-group'], limits });
+    await this.qmp('blockdev-add', limits ? slow : medium(stick, id));
     await this.qmp('device_add', { driver: 'usb-storage', id, drive: id });
     this.sticks.set(stick, id);
   }
