@@ -17,6 +17,8 @@ export class PromptArbiter {
   /** The first is sounding. */
   private prompts: { programme: Programme; isTrouble: boolean }[] = [];
   private isHeld = false;
+  /** True while nothing but prompts is on its way to the speaker. */
+  private isBookOut = false;
   private awaitingQuiet: (() => void)[] = [];
 
   constructor(private readonly player: Player) {}
@@ -121,9 +123,13 @@ export class PromptArbiter {
 
   private next(): void {
     const { book, prompts } = this;
-    if (prompts[0]) return this.player.play(prompts[0].programme, (event) => this.onPromptEvent(event));
+    if (prompts[0]) {
+      const programme = { ...prompts[0].programme, overtakes: this.isBookOut };
+      return this.player.play(programme, (event) => this.onPromptEvent(event));
+    }
     for (const resolve of this.awaitingQuiet.splice(0)) resolve();
     if (!book || this.isHeld) return;
+    this.isBookOut = false;
     const { programme, heldAt } = book;
     const rest = heldAt
       ? { ...programme, passages: passagesFrom(programme.passages, heldAt), overtakes: false }
@@ -137,6 +143,7 @@ export class PromptArbiter {
 
   /** A prompt that fails is passed over. If the cause lasts, the book meets it too and reports it. */
   private onPromptEvent(event: PlayerEvent): void {
+    if (event.type === 'heard') this.isBookOut = true;
     if (event.type === 'heard' || event.type === 'damaged') return this.book?.settle();
     this.prompts.shift();
     this.next();
