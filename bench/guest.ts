@@ -39,7 +39,6 @@ async function insert(guest: Guest, stick: string, throttled: boolean) {
 async function toLoaded(guest: Guest, stick: string) {
   const { loaded, attached } = await insert(guest, stick, false);
   await reaches(guest, { state: 'paused' });
-  if (process.env.LYTTE_BENCH_JOURNAL) console.log(await guest.run('journalctl -o short-monotonic | tail -n 60'));
   await pullAll(guest);
   return `${(loaded - attached).toFixed(2)} s | |`;
 }
@@ -49,7 +48,7 @@ async function toFirstWord(guest: Guest, stick: string) {
   const { plugged } = await insert(guest, stick, true);
   const { heardFrom } = await guest.ear.hears();
   const started = Number(await guest.run("sed -n 's/^trigger_time: //p' /proc/asound/card0/pcm0p/sub0/status"));
-  const [reads, , sectors] = (await guest.run('cat /sys/block/sda/stat')).split(/\s+/).map(Number);
+  const [reads, , sectors] = (await guest.run('cat /run/stick-reads')).split(/\s+/).map(Number);
   await act(guest, 'pause');
   await pullAll(guest);
   return `${(started + heardFrom - plugged).toFixed(2)} s | ${reads} | ${((sectors * 512) / 1e6).toFixed(1)} MB`;
@@ -78,6 +77,9 @@ test('the benchmark', async () => {
     row('attach to loaded, a new book', await toLoaded(guest, await newStick('Heidi', 2000)));
     row('attach to loaded, a known book', await toLoaded(guest, first));
     await configure(guest, config(false));
+    // The unit's start ends with the first word. What is read after that is not counted.
+    await guest.run(`mkdir /run/systemd/system/lytte-media@sda1.service.d; cd $_
+      printf '[Service]\\nExecStartPost=cp /sys/block/sda/stat /run/stick-reads\\n' >count.conf; systemctl daemon-reload`);
     const large = await largeStick(guest);
     row('slow stick: insertion to first word, 500 new books', await toFirstWord(guest, large));
     row('the same stick again', await toFirstWord(guest, large));

@@ -144,6 +144,8 @@ describe('a Bluetooth speaker', () => {
     expect(await speakerOutputs()).toEqual([]);
     expect(guest.ear.stretches()).toEqual([]);
 
+    // The speaker stays off through one of the player's calls.
+    await guest.run("until journalctl -u bluetooth | grep -q 'Host is down'; do sleep 2; done");
     await speaker.power(true);
     await connects();
     await eventually(async () => expect(await speaker.volume()).toBe(HALF_VOLUME));

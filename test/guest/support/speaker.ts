@@ -20,6 +20,9 @@ const AUDIO_SOURCE = '0000110a-0000-1000-8000-00805f9b34fb';
 const LOUDSPEAKER_CLASS = '0x240414';
 const FRAME_BYTES = 4;
 
+/** Asking again and again would keep the guest busy, and so slow. */
+const AWAIT_STREAM = 'grep -q PCMAdded < <(timeout 10 bluealsa-cli --dbus=speaker monitor)';
+
 const FILES = {
   '/etc/dbus-1/system.d/speaker.conf':
     '<busconfig><policy user="root"><allow send_destination="org.bluealsa.speaker"/></policy></busconfig>',
@@ -33,7 +36,7 @@ const FILES = {
     BusName=org.bluealsa.speaker
     ExecStart=/usr/bin/bluealsa --dbus=speaker --device=hci1 --profile=a2dp-sink --loglevel=warning`,
   '/etc/systemd/system/speaker-recorder.service': `[Service]
-    ExecStart=/bin/sh -c 'while :; do bluealsa-cli --dbus=speaker open ${PCM}; sleep 0.2; done'
+    ExecStart=/bin/bash -c 'while :; do bluealsa-cli --dbus=speaker open ${PCM}; ${AWAIT_STREAM}; done'
     StandardOutput=append:/share/speaker.raw
     StandardError=null`,
 };
