@@ -198,7 +198,8 @@ void Engine::Play(Flow& flow, bool is_last) {
 
   if (!piece.empty()) {
     flow.loudness.Apply(piece);
-    if (first == 0 && run.spec.overtakes && streaming_) speaker_->Rewind();
+    // The silence that wakes a speaker is never cut short.
+    if (first == 0 && run.spec.overtakes && sound_ends_ > 0) speaker_->Rewind();
     if (std::exchange(flow.has_moved, false)) Fade(piece, true);
     if (is_last) Fade(piece, false);
     flow.unheard.push_back({WriteSound(piece), first, FramesOf(piece)});
