@@ -19,7 +19,7 @@ test('doctor passes a fresh appliance with its stick, and names what is then bro
   await reaches(guest, { state: 'paused', title: 'Emma' });
   const healthy = await guest.run('runuser -u relative -- lytte doctor');
   for (const topic of ['rule', 'units', 'groups', 'store']) expect(healthy).toMatch(new RegExp(`^ok +${topic} `, 'm'));
-  expect(healthy).toMatch(/^ok +sound +cards: .*plughw:CARD=/m);
+  expect(healthy).toMatch(/^ok +sound +cards: .*sysdefault:CARD=/m);
   expect(healthy).toMatch(/^ok +sticks +\/dev\/sda \(.*vfat\) is at \/run\/lytte-media\/sda1$/m);
   await pullAll(guest);
 
