@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, readlinkSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, readlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { Client } from '../../src/control/client.ts';
@@ -28,7 +28,9 @@ test('a manifest that takes long to parse is handed to a process, and the superv
   writeFileSync(join(book, 'audiobook.json'), `// slow\n{"@context": ${context}, "readingOrder": [${readingOrder}]}`);
   const lytte = await home.start();
   const loading = (await Client.connect(home.socket)).run('load', book);
-  const reader = await until(() => childrenOf(lytte)[0]);
+  const isReader = (pid: number) =>
+    existsSync(`/proc/${pid}`) && readFileSync(`/proc/${pid}/cmdline`).includes('reader');
+  const reader = await until(() => childrenOf(lytte).find(isReader));
   process.kill(reader, 'SIGSTOP');
   expect(await lytte.send('lock')).toMatchObject({ state: 'loading', locked: true });
   process.kill(reader, 'SIGCONT');

@@ -139,12 +139,22 @@ void Engine::Step(const std::shared_ptr<Run>& run) {
 // Fades out the run that has been cut or replaced.
 void Engine::EndFlow() {
   Samples tail = flow_->shaper.Take(kFadeFrames);
+  const bool was_whole = FramesOf(tail) == kFadeFrames || flow_->outcome;
   flow_->loudness.GlideTo(0, 0);
   flow_->loudness.Apply(tail);
-  const bool sounded = flow_->run->frames_written > 0 && !flow_->has_moved;
+  const bool sounded = flow_->run->frames_written > 0 && !flow_->is_broken_off;
   if (sounded && flow_->shaper.SpeechLevel()) speech_level_ = flow_->shaper.SpeechLevel();
   flow_.reset();
   if (sounded && !tail.empty()) WriteSound(tail);
+  if (sounded && !was_whole) WriteRelease();
+}
+
+// Glides from the last frame to silence, where the decoder has given nothing to fade out with.
+void Engine::WriteRelease() {
+  Samples release(kFadeFrames * kChannels);
+  for (size_t i = 0; i < release.size(); i++) release[i] = last_frame_[i % kChannels];
+  Fade(release, false);
+  WriteSound(release);
 }
 
 // Readies a piece, and a fade's worth beyond it in case the run is cut there.
@@ -200,10 +210,11 @@ void Engine::Play(Flow& flow, bool is_last) {
     flow.loudness.Apply(piece);
     // The silence that wakes a speaker is never cut short.
     if (first == 0 && run.spec.overtakes && sound_ends_ > 0) speaker_->Rewind();
-    if (std::exchange(flow.has_moved, false)) Fade(piece, true);
+    if (std::exchange(flow.is_broken_off, false)) Fade(piece, true);
     if (is_last) Fade(piece, false);
     flow.unheard.push_back({WriteSound(piece), first, FramesOf(piece)});
   } else if (streaming_) {
+    if (first > 0 && !flow.outcome && !std::exchange(flow.is_broken_off, true)) WriteRelease();
     WriteSilence();
   }
 }
@@ -212,6 +223,7 @@ void Engine::WriteSilence() { speaker_->Write(Samples(kPieceFrames / 2 * kChanne
 
 double Engine::WriteSound(const Samples& samples) {
   streaming_ = true;
+  std::copy(samples.end() - kChannels, samples.end(), last_frame_);
   const double time = speaker_->Write(samples);
   sound_ends_ = time + static_cast<double>(FramesOf(samples)) / kRate;
   return time;

@@ -53,7 +53,8 @@ class Engine {
     Loudness loudness;
     std::deque<Written> unheard;
     size_t announced = 0;
-    bool has_moved = false;
+    // Its sound has been faded out, to move to another speaker or to wait for the decoder, and must be faded in.
+    bool is_broken_off = false;
     std::optional<Event> outcome;
   };
 
@@ -67,6 +68,7 @@ class Engine {
   void CloseSpeaker();
   void Decode(Flow& flow);
   void Play(Flow& flow, bool is_last);
+  void WriteRelease();
   void WriteSilence();
   void Observe(Flow& flow);
   void Rest();
@@ -94,5 +96,6 @@ class Engine {
   std::optional<float> speech_level_;
   // Whether the speaker is being written to without a break.
   bool streaming_ = false;
+  float last_frame_[kChannels] = {};
   double sound_ends_ = 0, linger_ = 0;
 };

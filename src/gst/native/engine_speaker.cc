@@ -44,7 +44,7 @@ void Engine::LeaveSpeaker() {
   }
   if (!flow_) return;
   flow_->unheard.clear();
-  flow_->has_moved = true;
+  flow_->is_broken_off = true;
 }
 
 void Engine::CloseSpeaker() {

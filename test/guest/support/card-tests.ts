@@ -186,8 +186,9 @@ export function describeCard(architecture: Architecture, built: () => Promise<{ 
       await guest.write('/run/access-point.conf', `ctrl_interface=/run/access-point\nnetwork={\n${network}\n}\n`);
       await guest.run(`modprobe mac80211_hwsim radios=2; udevadm settle
         systemd-run wpa_supplicant -i wlan1 -c /run/access-point.conf`);
+      // wpa_cli fails at the end of this list, whatever is in it.
       await eventually(async () =>
-        expect(await guest.run('wpa_cli -p /run/access-point -i wlan1 all_sta')).toContain('[AUTHORIZED]'),
+        expect(await guest.run('wpa_cli -p /run/access-point -i wlan1 all_sta || true')).toContain('[AUTHORIZED]'),
       );
       expect(await activeUnits()).toHaveLength(6);
     });
