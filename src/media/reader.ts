@@ -8,7 +8,7 @@ import type { Jobs, Setup } from './reader-jobs.ts';
 /** What the first word of a new book waits for. */
 const INLINE_JOBS: (keyof Jobs)[] = ['sort', 'fingerprint', 'find', 'sample', 'read'];
 /** More files take so long, and so much memory, that a process is worth its start. */
-const MOST_FILES_INLINE = 2000;
+const MOST_FILES_INLINE = 600;
 
 type Output<Job extends keyof Jobs> = Awaited<ReturnType<Jobs[Job]>>;
 
