@@ -21,6 +21,7 @@
         "src/gst/native/speaker.cc",
         "src/gst/native/tonality.cc",
         "src/input/native/input.cc",
+        "src/input/native/sysfs_edges.cc",
         "src/system/native/module.cc",
         "src/system/native/system.cc"
       ],

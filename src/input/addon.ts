@@ -20,6 +20,13 @@ export interface ButtonWiring {
   debounce: number;
 }
 
+export interface SysfsPin {
+  pin: number;
+  /** Its open `value` file. */
+  value: number;
+  active: boolean;
+}
+
 interface InputCalls {
   /** Polls in the event loop. After `broken` there are no more calls. Call the result before closing `fd`. */
   whenReadable: (fd: number, callback: (broken: boolean) => void) => () => void;
@@ -42,6 +49,8 @@ interface InputCalls {
   /** `index` counts among the pins of the request. */
   isActive: (lines: number, index: number) => boolean;
   setActive: (line: number, active: boolean) => void;
+  /** Takes over one pin or more. The result is for `readPins`, and misses no edge while JavaScript is busy. */
+  queueEdges: (pins: SysfsPin[], debounce: number) => number;
   readPins: (lines: number) => Edge[];
 
   /** Asks the kernel to send this reader no other keys. False if the device has none of them. */

@@ -1,13 +1,13 @@
 /** GPIO through sysfs and onoff, for kernels without version 2 of the character device. It can't set a bias. */
-import { constants, existsSync } from 'node:fs';
+import { closeSync, constants, existsSync, openSync } from 'node:fs';
 import { access, readdir, readFile, realpath, writeFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { basename, join } from 'node:path';
 import { messageOf } from '../errors.ts';
 import { packageRoot } from '../package-root.ts';
-import type { ButtonWiring } from './addon.ts';
+import { type ButtonWiring, native, type SysfsPin } from './addon.ts';
 import { type Chip, HEADER_LABELS, type PinListener } from './chip.ts';
-import { oncePermitted, watchFolders } from './devices.ts';
+import { follow, oncePermitted, watchFolders } from './devices.ts';
 
 const FOLDER = '/sys/class/gpio';
 
@@ -16,15 +16,10 @@ interface Gpio {
   readSync(): number;
   writeSync(level: number): void;
   setEdge(edge: 'both'): void;
-  watch(callback: (error: unknown, level: number) => void): void;
   unexport(): void;
 }
 
-type GpioClass = new (
-  number: number,
-  direction: 'in' | 'high' | 'low',
-  options: { activeLow: boolean; debounceTimeout?: number },
-) => Gpio;
+type GpioClass = new (number: number, direction: 'in' | 'high' | 'low', options: { activeLow: boolean }) => Gpio;
 
 function loadOnoff(): GpioClass {
   try {
@@ -57,6 +52,7 @@ export async function findSysfsChip(path: string | null, label: string | undefin
 
 class SysfsChip implements Chip {
   private readonly gpios: Gpio[] = [];
+  private readonly closers: (() => void)[] = [];
   private stopWatching?: () => void;
   private closed = false;
 
@@ -72,10 +68,15 @@ class SysfsChip implements Chip {
     // Nothing in sysfs tells of a chip that goes, but its device file goes too.
     const check = (): Promise<void> => access(join(FOLDER, `gpiochip${this.base}`)).catch(listener.lost);
     this.stopWatching ??= watchFolders(['/dev'], check);
-    const pressed = await Promise.all(
-      pins.map((pin) => this.listenTo(pin, wiring, listener).catch((error) => listener.refused(pin, error))),
+    const tried = await Promise.all(
+      pins.map((pin) => this.openInput(pin, wiring).catch((error) => listener.refused(pin, error))),
     );
-    return pins.filter((_, index) => pressed[index]);
+    const inputs = tried.flatMap((input) => input ?? []);
+    if (this.closed) for (const { value } of inputs) closeSync(value);
+    if (this.closed || inputs.length === 0) return [];
+    const edges = native.queueEdges(inputs, wiring.debounce);
+    this.closers.push(follow(edges, native.readPins, listener.edge, listener.lost));
+    return inputs.filter(({ active }) => active).map(({ pin }) => pin);
   }
 
   async output(pin: number, activeLow: boolean): Promise<(on: boolean) => void> {
@@ -96,32 +97,19 @@ class SysfsChip implements Chip {
   close(): void {
     this.closed = true;
     this.stopWatching?.();
+    for (const close of this.closers.splice(0)) close();
     for (const gpio of this.gpios.splice(0)) gpio.unexport();
   }
 
-  private async listenTo(pin: number, { activeLow, debounce }: ButtonWiring, listener: PinListener): Promise<boolean> {
-    const options = { activeLow, debounceTimeout: debounce * 1000 };
-    const gpio = await this.take(pin, (number) => new this.Gpio(number, 'in', options));
+  private async openInput(pin: number, { activeLow }: ButtonWiring): Promise<SysfsPin> {
+    const gpio = await this.take(pin, (number) => new this.Gpio(number, 'in', { activeLow }));
     // Given to the constructor, a failure of this would be swallowed.
     gpio.setEdge('both');
-    let level = gpio.readSync();
-
-    // onoff reads in callbacks of its own, where a throw would end the process.
-    const read = gpio.readSync.bind(gpio);
-    gpio.readSync = () => {
-      try {
-        if (!this.closed) return read();
-      } catch {
-        listener.lost();
-      }
-      return level;
+    return {
+      pin,
+      active: gpio.readSync() === 1,
+      value: openSync(join(FOLDER, `gpio${this.base + pin}`, 'value'), 'r'),
     };
-    gpio.watch((_, now) => {
-      if (now === level) return;
-      level = now;
-      listener.edge({ button: pin, down: level === 1 });
-    });
-    return level === 1;
   }
 
   /** onoff would export the pin itself, but it waits for udev by spinning on the JavaScript thread. */

@@ -21,6 +21,20 @@ const OLD_KERNEL = `
     return syscall(SYS_ioctl, fd, request, argument);
   }`;
 
+/** Stops one thread while a command runs, as a slow write to the store does. */
+const STALL = `
+  #include <stdlib.h>
+  #include <sys/ptrace.h>
+  #include <sys/wait.h>
+  #include <unistd.h>
+  int main(int count, char** words) {
+    int thread = atoi(words[1]);
+    if (ptrace(PTRACE_SEIZE, thread, 0, 0) || ptrace(PTRACE_INTERRUPT, thread, 0, 0) || waitpid(thread, 0, 0) < 0) return 1;
+    if (!fork()) return execvp(words[2], words + 2);
+    int status;
+    return wait(&status) < 0 || status != 0;
+  }`;
+
 let guest: Guest;
 let chips: SimulatedChips;
 
@@ -70,6 +84,8 @@ beforeAll(async () => {
   chips = await SimulatedChips.load(guest);
   await chips.add('expander', 'expander');
   await onHost('cc', '-o', join(guest.share, 'gpio-line'), 'test/guest/support/gpio-line.c');
+  writeFileSync(join(guest.share, 'stall.c'), STALL);
+  await onHost('cc', '-o', join(guest.share, 'stall'), join(guest.share, 'stall.c'));
   await guest.insert(await makeStick(guest, { book: await makeBook(guest, 'Emma', 1000) }));
   await reaches(guest, { title: 'Emma' });
 });
@@ -256,6 +272,12 @@ describe.each(['cdev', 'sysfs'])('pins through %s', (backend) => {
     await act(guest, 'navigate 0');
     await onPins('for i in {1..10}; do press 3; done');
     await reaches(guest, { position: 100 });
+  });
+
+  test('presses that come and go while the JavaScript thread is held up all count', async () => {
+    await act(guest, 'navigate 0');
+    await onPins(`export -f rest high low press; /share/stall ${await pid()} bash -ec 'press 3; press 3; press 3'`);
+    await reaches(guest, { position: 30 });
   });
 
   test('the pins work again after a crash, and are given back on a stop', async () => {

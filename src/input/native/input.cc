@@ -1,5 +1,6 @@
 #include "input.h"
 
+#include <fcntl.h>
 #include <linux/gpio.h>
 #include <linux/input.h>
 #include <sys/inotify.h>
@@ -10,6 +11,8 @@
 #include <cerrno>
 #include <climits>
 #include <cstring>
+
+#include "sysfs_edges.h"
 
 namespace {
 
@@ -159,6 +162,19 @@ void SetActive(Info info) {
   Control(info, GPIO_V2_LINE_SET_VALUES_IOCTL, &values);
 }
 
+Napi::Value QueueEdges(Info info) {
+  const auto given = info[0].As<Napi::Array>();
+  std::vector<SysfsPin> pins;
+  for (uint32_t i = 0; i < given.Length(); i++) {
+    const auto pin = given.Get(i).As<Napi::Object>();
+    pins.push_back({pin.Get("pin").As<Napi::Number>(), pin.Get("value").As<Napi::Number>(), pin.Get("active").ToBoolean()});
+  }
+  int ends[2];
+  Checked(info, pipe2(ends, O_CLOEXEC));
+  QueueSysfsEdges(pins, std::chrono::microseconds(static_cast<int64_t>(info[1].As<Napi::Number>().DoubleValue() * 1e6)), ends[1]);
+  return Napi::Number::New(info.Env(), ends[0]);
+}
+
 Napi::Value ReadPins(Info info) {
   auto edges = Napi::Array::New(info.Env());
   ReadRecords<gpio_v2_line_event>(info, [&](const gpio_v2_line_event& event) {
@@ -223,6 +239,7 @@ Napi::Value InputCalls(Info info) {
   calls["detectEdges"] = Napi::Function::New(env, DetectEdges);
   calls["isActive"] = Napi::Function::New(env, IsActive);
   calls["setActive"] = Napi::Function::New(env, SetActive);
+  calls["queueEdges"] = Napi::Function::New(env, QueueEdges);
   calls["readPins"] = Napi::Function::New(env, ReadPins);
   calls["selectKeys"] = Napi::Function::New(env, SelectKeys);
   calls["readKeys"] = Napi::Function::New(env, ReadKeys);

@@ -88,7 +88,8 @@ export class Guest {
       '-chardev socket,id=qmp,path=qmp -mon qmp,mode=control',
       '-chardev socket,id=agent,path=agent -device virtio-serial -device virtserialport,chardev=agent,name=agent',
       '-device qemu-xhci,p2=8,p3=8',
-      `-drive file=${this.disk},format=${this.diskFormat},if=none,id=system -device ${bootFromUsb ? 'usb-storage' : 'virtio-blk'},drive=system`,
+      // A power cut ends only QEMU, so the host need not sync. Its waits would count as the guest's time.
+      `-drive file=${this.disk},format=${this.diskFormat},cache=unsafe,if=none,id=system -device ${bootFromUsb ? 'usb-storage' : 'virtio-blk'},drive=system`,
       `-audiodev wav,id=built-in,path=built-in.wav,${RECORDING} -audiodev wav,id=usb,path=usb.wav,${RECORDING}`,
       ...(soundCard ? ['-device intel-hda -device hda-output,audiodev=built-in,mixer=off'] : []),
     ].flatMap((words) => words.split(' '));
