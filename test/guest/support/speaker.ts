@@ -90,6 +90,8 @@ export class Speaker {
 
   /** The speaker can be found and paired with while `work` runs. */
   async inPairingMode<T>(name: string, work: () => Promise<T>): Promise<T> {
+    // Unlike a real speaker, BlueZ won't pair again with a device whose key it has. This fails if it has none.
+    await this.guest.attempt(`busctl call org.bluez /org/bluez/hci1 org.bluez.Adapter1 RemoveDevice o ${SOURCE}`);
     await this.guest.run(`rm -f /run/speaker-agent
       systemd-run --quiet --unit=speaker-agent -p StandardOutput=file:/run/speaker-agent node /share/speaker-agent.cjs
       ${adapterSet('Alias', 's', `'${name}'`)}; ${adapterSet('Discoverable', 'b', 'true')}
