@@ -2,7 +2,7 @@
 import { type AudioFile, type FileList, openingOf, totalSeconds } from './file-list.ts';
 
 /** A third, less what encoders and estimated lengths may take off it. */
-const SAME_BOOK_SHARE = 0.32;
+export const SAME_BOOK_SHARE = 0.32;
 /** Shared sound counts as a jingle when it is this short, both in seconds and beside the files that differ. */
 const JINGLE = { seconds: 120, shareOfFile: 0.25 };
 /** Where so many pairs of one recording could be formed, they are simply paired in order. */

@@ -3,6 +3,7 @@ import { type BookRow, filesOf } from './books.ts';
 import type { Connection } from './connection.ts';
 import { type CarriedPoint, Correspondence } from './correspondence.ts';
 import { type FileList, openingOf, totalSeconds } from './file-list.ts';
+import { SAME_BOOK_SHARE } from './pairing.ts';
 import { parsePlace, type StoredPlace } from './places.ts';
 
 /** With this much of a stored book's sound, a list is a copy of that book and not just one part of it. */
@@ -30,7 +31,7 @@ const CANDIDATES = `
     SELECT book, key, given.seconds FROM given CROSS JOIN resources USING (fingerprint)
     UNION SELECT book, key, given.seconds FROM given CROSS JOIN resources USING (opening))
   SELECT books.* FROM (SELECT book, sum(seconds) AS shared FROM hits GROUP BY book) CROSS JOIN books ON id = book
-  WHERE books.seconds IS NULL OR shared * 4 >= min(books.seconds, ?)`;
+  WHERE books.seconds IS NULL OR shared >= ${0.95 * SAME_BOOK_SHARE} * min(books.seconds, ?)`;
 
 /** The one whose place was set last comes first, except that those which may share only a jingle come after all others. */
 export function findRelatives(connection: Connection, list: FileList): Relative[] {

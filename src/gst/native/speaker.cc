@@ -105,7 +105,9 @@ void Speaker::Rewind() {
     earliest += static_cast<double>(gst_audio_ring_buffer_delay(ring) + ring->samples_per_seg) / kRate;
   }
   const size_t fade_frames = Loudness::kFadeSeconds * kRate;
-  const double replaced = std::min<double>(next_frame_ - earliest * kRate, FramesOf(recent_));
+  // What lies further back than the buffer is long has left it, and is on its way over a link such as Bluetooth.
+  const size_t buffered = std::min<size_t>(ring->spec.segtotal * ring->samples_per_seg, FramesOf(recent_));
+  const double replaced = std::min<double>(next_frame_ - earliest * kRate, buffered);
   if (replaced < 2 * fade_frames) return;
   const auto cut = recent_.end() - static_cast<size_t>(replaced) * kChannels;
   Samples tail(cut, cut + fade_frames * kChannels);
