@@ -54,7 +54,7 @@ export async function* jump({ book }: Books): AsyncGenerator<Row> {
       await delay(1500);
       return (await medians(11, { once })).once;
     });
-  const waits = await ofEach(1, wait);
+  const waits = await ofEach(3, wait);
   yield { measure: 'a jump, until the new place is heard', unit: 'ms', ...waits, against: ['MPD', waits.mpd] };
 
   const dropped = (player: Player) =>

@@ -8,6 +8,10 @@ constexpr size_t kPieceFrames = kRate * 30 / 1000;
 constexpr size_t kFadeFrames = Loudness::kFadeSeconds * kRate;
 // How long to wait for a decoder before silence goes out in its place.
 constexpr std::chrono::milliseconds kPatience{15};
+// A write that takes this long has waited for room, which the next has again a little after the second time.
+constexpr std::chrono::milliseconds kBlocked{1}, kUntilRoom{25};
+// With less than this in the sink, a slow write is a sign of a busy machine and not of a full buffer.
+constexpr double kFullSeconds = 0.11;
 // A run that ends by itself, such as a prompt, is often followed at once by another.
 constexpr double kLingerAfterEnd = 0.3;
 
@@ -112,6 +116,7 @@ void Engine::Work() {
 
 void Engine::Step(const std::shared_ptr<Run>& run) {
   if (flow_ && flow_->run != run) EndFlow();
+  if (!run || !run->spec.overtakes) WriteOwedFade();
   if (!run) return Rest();
   if (speaker_ && !outputs_.IsBest(output_)) {
     LeaveSpeaker();
@@ -134,6 +139,16 @@ void Engine::Step(const std::shared_ptr<Run>& run) {
   Decode(*flow_);
   Play(*flow_, false);
   Observe(*flow_);
+  AwaitRoom(*flow_);
+}
+
+// Waits here and not in the next write, which a jump could not break off.
+void Engine::AwaitRoom(const Flow& flow) {
+  if (!std::exchange(is_full_, false)) return;
+  const double now = speaker_->Now();
+  if (now < 0 || sound_ends_ - now < kFullSeconds) return;
+  std::unique_lock lock(mutex_);
+  changed_.wait_for(lock, kUntilRoom, [&] { return run_ != flow.run; });
 }
 
 // Fades out the run that has been cut or replaced.
@@ -145,16 +160,23 @@ void Engine::EndFlow() {
   const bool sounded = flow_->run->frames_written > 0 && !flow_->is_broken_off;
   if (sounded && flow_->shaper.SpeechLevel()) speech_level_ = flow_->shaper.SpeechLevel();
   flow_.reset();
-  if (sounded && !tail.empty()) WriteSound(tail);
-  if (sounded && !was_whole) WriteRelease();
+  if (!sounded) return;
+  if (!tail.empty()) std::copy(tail.end() - kChannels, tail.end(), last_frame_);
+  const Samples release = was_whole ? Samples() : Release();
+  owed_fade_ = std::move(tail);
+  owed_fade_.insert(owed_fade_.end(), release.begin(), release.end());
+}
+
+void Engine::WriteOwedFade() {
+  if (!owed_fade_.empty()) WriteSound(std::exchange(owed_fade_, {}));
 }
 
 // Glides from the last frame to silence, where the decoder has given nothing to fade out with.
-void Engine::WriteRelease() {
+Samples Engine::Release() const {
   Samples release(kFadeFrames * kChannels);
   for (size_t i = 0; i < release.size(); i++) release[i] = last_frame_[i % kChannels];
   Fade(release, false);
-  WriteSound(release);
+  return release;
 }
 
 // Readies a piece, and a fade's worth beyond it in case the run is cut there.
@@ -209,17 +231,23 @@ void Engine::Play(Flow& flow, bool is_last) {
   if (!piece.empty()) {
     flow.loudness.Apply(piece);
     // The silence that wakes a speaker is never cut short.
-    if (first == 0 && run.spec.overtakes && sound_ends_ > 0) speaker_->Rewind();
+    if (first == 0 && run.spec.overtakes && sound_ends_ > 0 && speaker_->Rewind()) owed_fade_.clear();
+    WriteOwedFade();
     if (std::exchange(flow.is_broken_off, false)) Fade(piece, true);
     if (is_last) Fade(piece, false);
+    const auto began = Clock::now();
     flow.unheard.push_back({WriteSound(piece), first, FramesOf(piece)});
+    is_full_ = Clock::now() - began > kBlocked;
   } else if (streaming_) {
-    if (first > 0 && !flow.outcome && !std::exchange(flow.is_broken_off, true)) WriteRelease();
+    if (first > 0 && !flow.outcome && !std::exchange(flow.is_broken_off, true)) WriteSound(Release());
     WriteSilence();
   }
 }
 
-void Engine::WriteSilence() { speaker_->Write(Samples(kPieceFrames / 2 * kChannels)); }
+void Engine::WriteSilence() {
+  WriteOwedFade();
+  speaker_->Write(Samples(kPieceFrames / 2 * kChannels));
+}
 
 double Engine::WriteSound(const Samples& samples) {
   streaming_ = true;

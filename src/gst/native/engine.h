@@ -68,7 +68,9 @@ class Engine {
   void CloseSpeaker();
   void Decode(Flow& flow);
   void Play(Flow& flow, bool is_last);
-  void WriteRelease();
+  void AwaitRoom(const Flow& flow);
+  Samples Release() const;
+  void WriteOwedFade();
   void WriteSilence();
   void Observe(Flow& flow);
   void Rest();
@@ -96,6 +98,10 @@ class Engine {
   std::optional<float> speech_level_;
   // Whether the speaker is being written to without a break.
   bool streaming_ = false;
+  // The end of a run that the next may overtake. It is written only if that fails, since writing it would take a wait.
+  Samples owed_fade_;
+  // Whether the last write had to wait, so that the sink is full.
+  bool is_full_ = false;
   float last_frame_[kChannels] = {};
   double sound_ends_ = 0, linger_ = 0;
 };

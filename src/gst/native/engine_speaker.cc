@@ -37,6 +37,7 @@ void Engine::OpenSpeaker() {
 // Fades out, and returns once all that was written has been heard. The run goes on from the very next frame.
 void Engine::LeaveSpeaker() {
   if (outputs_.Get().empty()) throw std::runtime_error("it has been disconnected");
+  WriteOwedFade();
   if (flow_ && streaming_) Play(*flow_, true);
   while (streaming_ && speaker_->Now() < sound_ends_ + std::min(output_.delay, kLongestDelay)) {
     WriteSilence();
@@ -49,6 +50,7 @@ void Engine::LeaveSpeaker() {
 
 void Engine::CloseSpeaker() {
   streaming_ = false;
+  owed_fade_.clear();
   speaker_.reset();
   std::lock_guard lock(mutex_);
   speaker_pad_.reset();

@@ -2,6 +2,7 @@
 
 #include <gst/audio/audio.h>
 
+#include <algorithm>
 #include <cstring>
 
 #include "loudness.h"
@@ -14,7 +15,7 @@ constexpr gint64 kBufferMicroseconds = 120000, kPeriodMicroseconds = 30000;
 constexpr double kMostAhead = 5;
 constexpr double kRestartMargin = 0.06, kFileSlack = 0.25;
 // Sound this close to being played is left as it is, since a replacement might come too late.
-constexpr double kRewindMargin = 0.02;
+constexpr double kRewindMargin = 0.01;
 constexpr size_t kRecentFrames = kRate * 3 / 10;
 
 std::string Describe(const std::string& description) {
@@ -93,28 +94,40 @@ void Speaker::Push(const Samples& samples, bool discontinuous) {
   if (FramesOf(recent_) > 2 * kRecentFrames) recent_.erase(recent_.begin(), recent_.end() - kRecentFrames * kChannels);
 }
 
-void Speaker::Rewind() {
+// How many of the last frames can still be written over.
+size_t Speaker::ReplaceableFrames() const {
   const double now = Now();
-  if (!timed_sink_ || now < 0 || !gst_base_sink_get_sync(GST_BASE_SINK(timed_sink_.get()))) return;
+  if (!timed_sink_ || now < 0 || !gst_base_sink_get_sync(GST_BASE_SINK(timed_sink_.get()))) return 0;
   GstAudioRingBuffer* ring = GST_AUDIO_BASE_SINK(timed_sink_.get())->ringbuffer;
   // A resampler starts afresh at a break in time, and that would click.
-  if (!ring || GST_AUDIO_INFO_RATE(&ring->spec.info) != kRate) return;
+  if (!ring || GST_AUDIO_INFO_RATE(&ring->spec.info) != kRate) return 0;
   double earliest = now + kRewindMargin;
   // Such a sink, as ALSA's is, copies period after period to the device, and can't take those back.
   if (GST_IS_AUDIO_SINK(timed_sink_.get())) {
-    earliest += static_cast<double>(gst_audio_ring_buffer_delay(ring) + ring->samples_per_seg) / kRate;
+    earliest += kRewindMargin + static_cast<double>(gst_audio_ring_buffer_delay(ring) + ring->samples_per_seg) / kRate;
   }
-  const size_t fade_frames = Loudness::kFadeSeconds * kRate;
   // What lies further back than the buffer is long has left it, and is on its way over a link such as Bluetooth.
-  const size_t buffered = std::min<size_t>(ring->spec.segtotal * ring->samples_per_seg, FramesOf(recent_));
-  const double replaced = std::min<double>(next_frame_ - earliest * kRate, buffered);
-  if (replaced < 2 * fade_frames) return;
-  const auto cut = recent_.end() - static_cast<size_t>(replaced) * kChannels;
+  const size_t buffered = std::min<size_t>((ring->spec.segtotal + 1) * ring->samples_per_seg, FramesOf(recent_));
+  return std::clamp<double>(next_frame_ - earliest * kRate, 0, buffered);
+}
+
+bool Speaker::Rewind() {
+  const size_t fade_frames = Loudness::kFadeSeconds * kRate;
+  size_t replaced = ReplaceableFrames();
+  if (replaced < 2 * fade_frames) return false;
+  // A full sound server takes no write at all until it has room, and the fade would then come late. So one frame is
+  // first written over itself. That does the waiting if there is any, and has the server give up what follows.
+  const auto probe = recent_.end() - replaced * kChannels;
+  inlet_->Push(Samples(probe, probe + kChannels), gst_util_uint64_scale(next_frame_ - replaced, GST_SECOND, kRate), true);
+  replaced = std::clamp(ReplaceableFrames(), fade_frames, replaced - 1);
+
+  const auto cut = recent_.end() - replaced * kChannels;
   Samples tail(cut, cut + fade_frames * kChannels);
   Fade(tail, false);
   recent_.erase(cut, recent_.end());
-  next_frame_ -= static_cast<size_t>(replaced);
+  next_frame_ -= replaced;
   Push(tail, true);
+  return true;
 }
 
 void Speaker::End() {

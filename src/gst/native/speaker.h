@@ -18,7 +18,8 @@ class Speaker {
   // Blocks until there is room. Returns when the first frame will be heard.
   double Write(const Samples& samples);
   // Fades out what has been written as soon as the sink allows, so that the next write replaces the rest of it.
-  void Rewind();
+  // False if none of it could be replaced.
+  bool Rewind();
   // What is being heard now. Negative until the sink runs.
   double Now() const;
   // Lets an encoder or a file finish.
@@ -26,6 +27,7 @@ class Speaker {
   Owned<GstPad> Pad() const { return inlet_->Pad(); }
 
  private:
+  size_t ReplaceableFrames() const;
   void Push(const Samples& samples, bool discontinuous);
 
   Pipeline pipeline_;
