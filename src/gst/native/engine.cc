@@ -8,7 +8,7 @@ constexpr size_t kPieceFrames = kRate * 30 / 1000;
 constexpr size_t kFadeFrames = Loudness::kFadeSeconds * kRate;
 // How long to wait for a decoder before silence goes out in its place.
 constexpr std::chrono::milliseconds kPatience{15};
-// A write that takes this long has waited for room, which the next has again a little after the second time.
+// A write slower than `kBlocked` has waited for room. The next would then wait a little longer than `kUntilRoom`.
 constexpr std::chrono::milliseconds kBlocked{1}, kUntilRoom{25};
 // With less than this in the sink, a slow write is a sign of a busy machine and not of a full buffer.
 constexpr double kFullSeconds = 0.11;
