@@ -2,8 +2,9 @@ import { existsSync, readFileSync, renameSync, rmSync, writeFileSync } from 'nod
 import { dirname, join } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import fc from 'fast-check';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { packageRoot } from '../../src/package-root.ts';
+import { Connection } from '../../src/store/connection.ts';
 import { VERSION } from '../../src/store/migrations.ts';
 import { SqliteStore } from '../../src/store/store.ts';
 import { bookOf } from '../support/fakes.ts';
@@ -45,6 +46,19 @@ describe('a book is known by its content', () => {
     const store = open();
     hear(store, audio('jingle', 'a', 'b'), 7);
     expect(offsetIn(store, audio(...fingerprints))).toBe(offset);
+  });
+
+  test('finding it takes no more queries among books that share a quarter of their sound with it', () => {
+    const queriesAmong = (others: number) => {
+      const store = open();
+      for (let n = 0; n <= others; n++) hear(store, audio('shared', `a${n}`, `b${n}`, `c${n}`), n + 7);
+      queries.mockClear();
+      expect(offsetIn(store, audio('shared', 'a0', 'b0', 'c0'))).toBe(7);
+      return queries.mock.calls.length;
+    };
+    const queries = vi.spyOn(Connection.prototype, 'all');
+    onTestFinished(() => queries.mockRestore());
+    expect(queriesAmong(20)).toBe(queriesAmong(0));
   });
 
   test('a place holds when a manifest cuts the same audio into other clips', () => {
