@@ -1,5 +1,5 @@
-// The tests follow one speaker from pairing to forgetting, in order. BlueALSA runs as Debian sets it up until the power
-// cut, and with the card image's drop-in after it.
+// The tests follow one speaker from pairing to forgetting, in order. BlueZ and BlueALSA run as Debian sets them up until
+// the power cut, and as the card image does after it.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, beforeEach, describe, expect, onTestFailed, test } from 'vitest';
@@ -11,6 +11,7 @@ import { type Book, CHAPTER_SECONDS, makeBook } from './support/sticks.ts';
 /** It would break a GStreamer description or a shell command that it got into. */
 const NAME = 'Køkken "1" ! $(x)';
 const LIST_FILE = '/var/lib/lytte/bluetooth-speakers';
+const BLUEZ_CONFIG = '/etc/bluetooth/main.conf';
 const HALF_VOLUME = 64;
 
 let guest: Guest;
@@ -162,6 +163,7 @@ describe('a Bluetooth speaker', () => {
     const { position } = await act(guest, 'status');
     const dropIn = readFileSync(join(root, 'systemd/bluetooth/bluealsa.conf'), 'utf8');
     await guest.write('/etc/systemd/system/bluealsa.service.d/lytte.conf', dropIn);
+    await guest.write(BLUEZ_CONFIG, readFileSync(join(root, 'image/root', BLUEZ_CONFIG), 'utf8'));
     await guest.run('systemctl mask bluealsa-aplay');
     await speaker.confineBlueAlsa();
     await guest.cutPower();
@@ -169,6 +171,9 @@ describe('a Bluetooth speaker', () => {
     await reaches(guest, {});
     await speaker.startRadio();
     await connects();
+    const settings = await guest.run("sleep 3 | timeout 3 btmgmt --index 0 info | grep 'current settings'");
+    expect(settings).toContain('br/edr');
+    expect(settings.split(/\s+/)).not.toContain('le');
 
     await speaker.fallsSilent();
     await act(guest, 'load /srv/Emma');

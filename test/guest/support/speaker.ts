@@ -15,6 +15,8 @@ export const STRANGER = '00:AA:01:02:00:02';
 const devicePath = (adapter: string, address: string) => `/org/bluez/${adapter}/dev_${address.replaceAll(':', '_')}`;
 /** The player, as the speaker knows it. */
 const SOURCE = devicePath('hci1', PLAYER);
+/** The speaker, as the player knows it. */
+const SINK = devicePath('hci0', SPEAKER);
 const PCM = `${SOURCE.replace('bluez', 'bluealsa')}/a2dpsnk/source`;
 const AUDIO_SOURCE = '0000110a-0000-1000-8000-00805f9b34fb';
 const LOUDSPEAKER_CLASS = '0x240414';
@@ -130,8 +132,14 @@ export class Speaker {
     return Number(await this.pcmProperty('Volume')) & 0x7f;
   }
 
+  /**
+   * Goes over the link, so that both ends remember it. BlueZ at the speaker's end doesn't remember a volume that was set
+   * there, and on the next connection the two ends would swap their volumes, as no real speaker does.
+   */
   async setVolume(volume: number): Promise<void> {
-    await this.guest.run(`bluealsa-cli --dbus=speaker volume ${PCM} ${volume} ${volume}`);
+    const transport = await this.guest.run(`busctl tree --list org.bluez | grep -m 1 '^${SINK}/.*/fd'`);
+    await this.guest.run(`busctl set-property org.bluez ${transport} org.bluez.MediaTransport1 Volume q ${volume}`);
+    await eventually(async () => expect(await this.volume()).toBe(volume));
   }
 
   /** Waits until the stream has ended, when a real speaker would mute itself, and forgets what was heard before. */
