@@ -13,6 +13,7 @@ export function pathText(bytes: Buffer): string {
 
 /** What to hand to the file system. */
 export function pathBytes(path: string): Buffer {
+  if (!ESCAPED_BYTE.test(path)) return Buffer.from(path);
   const parts = path.split(ESCAPED_BYTE);
   return Buffer.concat(parts.map((part, i) => (i % 2 ? Buffer.of(part.charCodeAt(0) - 0xdc00) : Buffer.from(part))));
 }

@@ -6,6 +6,7 @@ import { codeOf, isLytteError, LytteError, messageOf } from '../../errors.ts';
 import { LIMITS, overLimit } from '../limits.ts';
 import { pathBytes, pathText } from '../../path-bytes.ts';
 import { isLitter } from './litter.ts';
+import { within } from './paths.ts';
 
 export interface Listing {
   /** The absolute folder, free of symbolic links, that all other paths are relative to. */
@@ -32,7 +33,8 @@ export interface Skipped {
 
 /** Files that name other files, so that the tree around them is part of the book. */
 const NAMES_OTHERS = /\.(json|jsonld|x?html?|opf|m3u8?|pls|cue)$/i;
-const STATS_AT_ONCE = 64;
+const FOLDERS_AT_ONCE = 8;
+const STATS_AT_ONCE = 16;
 
 /** Chooses those of a folder's names that are listed. */
 export type Selection = (folder: string, names: string[]) => string[];
@@ -47,7 +49,7 @@ export async function listFiles(path: string, signal?: AbortSignal, select?: Sel
     await access(pathBytes(real), stats.isFile() ? constants.R_OK : constants.R_OK | constants.X_OK);
     const walk = new Walk(stats.isFile() ? dirname(real) : real, signal, select);
     const entry = stats.isFile() ? basename(real) : null;
-    if (entry === null || NAMES_OTHERS.test(entry)) await walk.folder('', 0);
+    if (entry === null || NAMES_OTHERS.test(entry)) await walk.tree();
     else for (const name of await sidecarsOf(walk.root, entry)) await walk.item(name);
     if (entry !== null && !walk.files.some((file) => file.path === entry)) walk.add(entry, stats);
     return { root: walk.root, entry, files: walk.files.sort(byPath), skipped: walk.skipped.sort(byPath) };
@@ -75,25 +77,42 @@ class Walk {
     this.files.push({ path, size: stats.size, mtime: Math.floor(stats.mtimeMs) });
   }
 
-  async folder(path: string, depth: number): Promise<void> {
-    if (depth > LIMITS.folderDepth) throw overLimit(`folders are nested more than ${LIMITS.folderDepth} deep: ${path}`);
-    const names = this.select(path, await namesIn(join(this.root, path)));
+  /** Lists all that is under the root, one level at a time. */
+  async tree(): Promise<void> {
+    let level = await this.folder('');
+    for (let depth = 1; level.length > 0; depth++) {
+      if (depth > LIMITS.folderDepth)
+        throw overLimit(`folders are nested more than ${LIMITS.folderDepth} deep: ${level[0]}`);
+      const below: string[][] = [];
+      for (let first = 0; first < level.length; first += FOLDERS_AT_ONCE) {
+        const listed = level
+          .slice(first, first + FOLDERS_AT_ONCE)
+          .map((path) => this.folder(path).catch((error: unknown) => (this.skip(path, error), [])));
+        below.push(...(await Promise.all(listed)));
+      }
+      level = below.flat();
+    }
+  }
+
+  /** Lists the files in one folder, and gives the folders in it. */
+  private async folder(path: string): Promise<string[]> {
+    const names = this.select(path, await namesIn(this.absolute(path)));
     this.seen += names.length;
     if (this.seen > LIMITS.files) throw overLimit(`${this.root} holds more than ${LIMITS.files} files and folders`);
+    const folders: string[] = [];
     for (let first = 0; first < names.length; first += STATS_AT_ONCE) {
       this.signal?.throwIfAborted();
-      const paths = names.slice(first, first + STATS_AT_ONCE).map((name) => join(path, name));
+      const paths = names.slice(first, first + STATS_AT_ONCE).map((name) => within(path, name));
       const areFolders = await Promise.all(paths.map((child) => this.item(child)));
-      for (const child of paths.filter((_, i) => areFolders[i])) {
-        await this.folder(child, depth + 1).catch((error: unknown) => this.skip(child, error));
-      }
+      folders.push(...paths.filter((_, i) => areFolders[i]));
     }
+    return folders;
   }
 
   /** Lists `path` if it is a file, and tells whether it is a folder. Links to folders aren't followed: they may loop. */
   async item(path: string): Promise<boolean> {
     try {
-      const absolute = join(this.root, path);
+      const absolute = this.absolute(path);
       let stats = await lstat(pathBytes(absolute));
       if (stats.isDirectory()) return true;
       if (stats.isSymbolicLink()) {
@@ -108,6 +127,11 @@ class Walk {
       this.skip(path, error);
     }
     return false;
+  }
+
+  /** Both parts are normal already, and `join` is slow to find that out. */
+  private absolute(path: string): string {
+    return this.root === '/' ? `/${path}` : within(this.root, path);
   }
 
   private skip(path: string, error: unknown): void {
