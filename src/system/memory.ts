@@ -1,4 +1,5 @@
 /** V8 and malloc are tuned for machines with memory to spare. The supervisor runs all day on one with little. */
+import { readFileSync } from 'node:fs';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { systemCalls } from './calls.ts';
@@ -24,14 +25,19 @@ export function shrinkSoon(): void {
   timer ??= setTimeout(shrink, CHECK_MILLISECONDS).unref();
 }
 
+/** The program's own pages don't count. They come back after each trim, and would set off the next for ever. */
+function anonymousBytes(): number {
+  return 1024 * Number(/^RssAnon:\s*(\d+)/m.exec(readFileSync('/proc/self/status', 'latin1'))?.[1] ?? 0);
+}
+
 function shrink(): void {
   timer = null;
-  if (process.memoryUsage.rss() < smallest + GROWTH_BYTES) return;
+  if (anonymousBytes() < smallest + GROWTH_BYTES) return;
   tuneForSize();
   (collect ??= runInNewContext('gc') as () => void)();
   // The memory behind buffers is freed on another thread, after the collection.
   setTimeout(() => {
     systemCalls().trimMemory();
-    smallest = process.memoryUsage.rss();
+    smallest = anonymousBytes();
   }, 100).unref();
 }
